@@ -1,0 +1,209 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Pre-order Deficit Round Robin: Tsao and Lin, "Pre-order Deficit Round Robin:
+ * a new scheduling algorithm for packet-switched networks".
+ *
+ * A round of DRR is cut into z slots, each worth quantum / z bytes, and a
+ * packet leaves in the slot in which its last byte is earned.
+ *
+ * The paper moves packets into z priority queues. Here a ring of buckets holds
+ * the entities, and bytes are charged after the send, because an AQM may drop
+ * the head packet. The expected length of the next packet, the hint, only
+ * chooses the bucket: a wrong one changes the order but not the shares.
+ */
+#ifndef RONDO_PICK_PDRR_H
+#define RONDO_PICK_PDRR_H
+
+#include <linux/bitops.h>
+#include <linux/container_of.h>
+#include <linux/math64.h>
+#include <linux/minmax.h>
+#include <linux/reciprocal_div.h>
+
+#include "queue.h"
+
+#define PDRR_RING		1024
+#define PDRR_WORDS		(PDRR_RING / BITS_PER_LONG)
+#define PDRR_QUANTUM_MAX	(1U << 31)	/* and at least z */
+#define PDRR_LEN_MAX		((1U << 20) - 1)
+
+/* Zeroed, then given a quantum. Its position outlasts idleness. */
+struct pdrr_entity {
+	struct pick_link link;
+	u64 slot;		/* the position is slot + used / quantum */
+	u64 key;		/* slot in which the hinted packet is earned */
+	u32 used;
+	u32 quantum;
+	struct reciprocal_value per_quantum;
+	u32 hint;		/* 0 while idle */
+	u32 bucket;		/* that of key, or the rim of the ring */
+};
+
+struct pdrr {
+	u64 base;		/* the slot in which a newcomer starts */
+	u64 front;		/* no entity has been charged past this slot */
+	u32 z;
+	u32 step;		/* base moves by multiples of this */
+	u32 mask;		/* ring size - 1 */
+	unsigned long words;	/* bit n: filled[n] is not 0 */
+	unsigned long filled[PDRR_WORDS];
+	struct pick_queue bucket[PDRR_RING];
+};
+
+/*
+ * Set up a zeroed or idle @s. A newcomer starts at the first slot of the round
+ * or, with @sliding, at the slot in service. @ring is a power of two above @z,
+ * up to PDRR_RING.
+ */
+static inline void pdrr_setup(struct pdrr *s, u32 z, bool sliding, u32 ring)
+{
+	/* Far enough from 0 that a lag never takes a slot below it. */
+	s->base = max(s->base, 1ULL << 32);
+	s->z = z;
+	s->step = sliding ? 1 : z;
+	s->mask = ring - 1;
+}
+
+static __always_inline bool pdrr_idle(const struct pdrr *s)
+{
+	return !s->words;
+}
+
+static __always_inline u32 pdrr_bucket_of(const struct pdrr *s, u64 key)
+{
+	if (unlikely(key - s->base > s->mask))
+		key = key < s->base ? s->base : s->base + s->mask;
+	return key & s->mask;
+}
+
+static __always_inline void pdrr_file(struct pdrr *s, struct pdrr_entity *e, u32 b)
+{
+	e->bucket = b;
+	if (pick_queue_empty(&s->bucket[b])) {
+		s->filled[b / BITS_PER_LONG] |= 1UL << (b % BITS_PER_LONG);
+		s->words |= 1UL << (b / BITS_PER_LONG);
+	}
+	pick_queue_append(&s->bucket[b], &e->link);
+}
+
+static __always_inline void pdrr_unfile(struct pdrr *s, struct pdrr_entity *e)
+{
+	u32 b = e->bucket;
+
+	if (!pick_queue_remove(&s->bucket[b], &e->link))
+		return;
+	s->filled[b / BITS_PER_LONG] &= ~(1UL << (b % BITS_PER_LONG));
+	if (!s->filled[b / BITS_PER_LONG])
+		s->words &= ~(1UL << (b / BITS_PER_LONG));
+}
+
+/* Returns the bucket in which @e belongs. */
+static __always_inline u32 pdrr_set_key(const struct pdrr *s, struct pdrr_entity *e, u32 hint)
+{
+	e->hint = hint;
+	e->key = e->slot + reciprocal_divide(e->used + hint * s->z - 1, e->per_quantum);
+	return pdrr_bucket_of(s, e->key);
+}
+
+static __always_inline void pdrr_activate(struct pdrr *s, struct pdrr_entity *e, u32 hint)
+{
+	if (e->slot < s->base) {
+		e->slot = s->base;
+		e->used = 0;
+	}
+	pdrr_file(s, e, pdrr_set_key(s, e, hint));
+}
+
+static __always_inline void pdrr_deactivate(struct pdrr *s, struct pdrr_entity *e)
+{
+	pdrr_unfile(s, e);
+	e->hint = 0;
+	/* Nobody waits, so nobody is owed anything. */
+	if (pdrr_idle(s))
+		s->base = max(s->base, s->front) + 1;
+}
+
+/* The first filled bucket from @b on, around the ring. */
+static __always_inline u32 pdrr_next_filled(const struct pdrr *s, u32 b)
+{
+	unsigned long bits = s->filled[b / BITS_PER_LONG] >> (b % BITS_PER_LONG);
+	u32 word;
+
+	if (likely(bits))
+		return b + __ffs(bits);
+	bits = s->words & (~1UL << (b / BITS_PER_LONG));
+	word = __ffs(bits ?: s->words);
+	return word * BITS_PER_LONG + __ffs(s->filled[word]);
+}
+
+/*
+ * Returns the same entity until it is charged or deactivated. The loop repeats
+ * only for a packet of more than a ring's worth of slots, once per ring.
+ */
+static __always_inline struct pdrr_entity *pdrr_pick(struct pdrr *s)
+{
+	if (pdrr_idle(s))
+		return NULL;
+
+	for (;;) {
+		u32 from = s->base & s->mask, b = pdrr_next_filled(s, from);
+		u32 ahead = (b - from) & s->mask;
+		u64 slot = s->base + ahead;
+		struct pdrr_entity *e;
+
+		if (ahead >= s->step) {
+			if (s->step == 1)
+				s->base = slot;
+			else
+				s->base += ahead < 2 * s->step ? s->step : ahead - ahead % s->step;
+		}
+		e = container_of(s->bucket[b].first, struct pdrr_entity, link);
+		if (likely(e->key <= slot))
+			return e;
+		pdrr_unfile(s, e);
+		pdrr_file(s, e, pdrr_bucket_of(s, e->key));
+	}
+}
+
+/* @e has sent @len bytes. With a @hint of 0 it is empty: deactivate it next. */
+static __always_inline void pdrr_charge(struct pdrr *s, struct pdrr_entity *e, u32 len, u32 hint)
+{
+	u32 used = e->used + len * s->z, b;
+	u32 slots = reciprocal_divide(used, e->per_quantum);
+
+	e->used = used - slots * e->quantum;
+	e->slot += slots;
+	s->front = max(s->front, e->slot);
+	if (!hint)
+		return;
+
+	b = pdrr_set_key(s, e, hint);
+	if (b != e->bucket) {
+		pdrr_unfile(s, e);
+		pdrr_file(s, e, b);
+	}
+}
+
+/* At any time. A lead is kept in slots and a lag in bytes. */
+static inline void pdrr_set_quantum(struct pdrr *s, struct pdrr_entity *e, u32 quantum)
+{
+	if (e->slot >= s->base) {
+		e->used = div_u64((u64)e->used * quantum, e->quantum);
+	} else if (e->hint) {
+		u64 lag = (s->base - e->slot) * e->quantum - e->used;
+		u64 slots = div_u64(lag + quantum - 1, quantum);
+
+		e->slot = s->base - slots;
+		e->used = slots * quantum - lag;
+	} else {
+		e->used = 0;
+	}
+	e->quantum = quantum;
+	e->per_quantum = reciprocal_value(quantum);
+	if (e->hint) {
+		pdrr_unfile(s, e);
+		pdrr_file(s, e, pdrr_set_key(s, e, e->hint));
+	}
+}
+
+#endif

@@ -1,0 +1,86 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The FIFO that pickers keep their entities in: a circular list whose head is
+ * one pointer.
+ *
+ * Against list_head it halves the size of a ring of buckets, is empty when
+ * zeroed, and moves its first entry to the tail with one store.
+ */
+#ifndef RONDO_PICK_QUEUE_H
+#define RONDO_PICK_QUEUE_H
+
+#include <linux/compiler.h>
+#include <linux/types.h>
+
+struct pick_link {
+	struct pick_link *next, *prev;
+};
+
+struct pick_queue {
+	struct pick_link *first;
+};
+
+static __always_inline bool pick_queue_empty(const struct pick_queue *q)
+{
+	return !q->first;
+}
+
+static __always_inline void pick_queue_append(struct pick_queue *q, struct pick_link *l)
+{
+	struct pick_link *first = q->first, *last;
+
+	if (!first) {
+		l->next = l;
+		l->prev = l;
+		q->first = l;
+		return;
+	}
+	last = first->prev;
+	l->next = first;
+	l->prev = last;
+	last->next = l;
+	first->prev = l;
+}
+
+/* Take @l, which is in @q, out of it. Returns true if that left @q empty. */
+static __always_inline bool pick_queue_remove(struct pick_queue *q, struct pick_link *l)
+{
+	struct pick_link *next = l->next, *prev = l->prev;
+
+	if (next == l) {
+		q->first = NULL;
+		return true;
+	}
+	next->prev = prev;
+	prev->next = next;
+	if (q->first == l)
+		q->first = next;
+	return false;
+}
+
+/* Move the first entry of @q, which is not empty, to its tail. */
+static __always_inline void pick_queue_rotate(struct pick_queue *q)
+{
+	q->first = q->first->next;
+}
+
+/* Move all of @from to the tail of @q. */
+static __always_inline void pick_queue_splice(struct pick_queue *q, struct pick_queue *from)
+{
+	struct pick_link *first = q->first, *more = from->first, *last;
+
+	if (!more)
+		return;
+	from->first = NULL;
+	if (!first) {
+		q->first = more;
+		return;
+	}
+	last = more->prev;
+	more->prev = first->prev;
+	first->prev->next = more;
+	last->next = first;
+	first->prev = last;
+}
+
+#endif

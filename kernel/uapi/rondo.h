@@ -1,0 +1,184 @@
+/* SPDX-License-Identifier: GPL-2.0 WITH Linux-syscall-note */
+/*
+ * The netlink interface of pdrr, srrplus, arr, hrr and wf.
+ *
+ * Numbers never change: new ones go at the end. Rates are bytes per second,
+ * times microseconds and sizes bytes.
+ */
+#ifndef _UAPI_RONDO_H
+#define _UAPI_RONDO_H
+
+#include <linux/types.h>
+
+#define RONDO_VERSION_MAJOR	1
+#define RONDO_VERSION_MINOR	0
+#define RONDO_VERSION		"1.0"
+
+/*
+ * Options, nested in TCA_OPTIONS with NLA_F_NESTED. Q marks those of a qdisc
+ * and C those of a class. An absent attribute means "unchanged". A dump holds
+ * what was configured, so a derived value is dumped as 0.
+ */
+enum {
+	TCA_RONDO_UNSPEC,
+	TCA_RONDO_PAD,
+	TCA_RONDO_BANDWIDTH,	/* Q  u64, 0 is unlimited */
+	TCA_RONDO_OVERHEAD,	/* Q  s32, or RONDO_OVERHEAD_RAW */
+	TCA_RONDO_MPU,		/* Q  u32 */
+	TCA_RONDO_FRAMING,	/* Q  u32, RONDO_FRAMING_* */
+	TCA_RONDO_INGRESS,	/* Q  u32, 0 or 1 */
+	TCA_RONDO_QUANTUM,	/* Q, and C of pdrr: u32, 0 is auto */
+	TCA_RONDO_WEIGHTS,	/* Q  u32[], for minors 1 and up; not dumped */
+	TCA_RONDO_DEFAULT,	/* Q  u32 minor, 0 is none */
+	TCA_RONDO_FWMARK,	/* Q  u32 mask without gaps, 0 is none */
+	TCA_RONDO_LIMIT,	/* QC u32 packets, 0 is auto */
+	TCA_RONDO_MEMORY_LIMIT,	/* Q  u32, 0 is auto */
+	TCA_RONDO_TARGET,	/* Q  u32, 0 is auto */
+	TCA_RONDO_INTERVAL,	/* Q  u32, 0 is auto */
+	TCA_RONDO_ECN,		/* Q  u32, 0 or 1 */
+	TCA_RONDO_SPLIT_GSO,	/* Q  u32, 0 or 1 */
+	TCA_RONDO_NAT,		/* Q  u32, 0 or 1 */
+	TCA_RONDO_FLOW_MODE,	/* QC u32, RONDO_FLOW_* */
+	TCA_RONDO_AQM,		/* QC u32, RONDO_AQM_* */
+	TCA_RONDO_WEIGHT,	/* C  u32; dumped unless a quantum or rate is */
+	TCA_RONDO_CEIL,		/* C  u64, 0 is none */
+	TCA_RONDO_DSCP,		/* C  u64, bit n for code point n */
+	TCA_RONDO_RATE,		/* C  of arr, hrr and wf: u64, 0 is none */
+	TCA_RONDO_DELAY,	/* C  of arr and wf: u32, 0 is none */
+	TCA_RONDO_BURST,	/* C  of arr and wf: u32, 0 is auto */
+	TCA_RONDO_MAXPKT,	/* C  of arr: u32, 0 is auto */
+	TCA_RONDO_JITTER,	/* C  of wf: u32, 0 is auto */
+	TCA_RONDO_LOSS,		/* C  of wf: u32 parts per 10^9, 0 is none */
+	TCA_RONDO_PROFILE,	/* C  of wf: u32, RONDO_PROFILE_* */
+	TCA_RONDO_Z,		/* Q  of pdrr: u32 */
+	TCA_RONDO_ANCHOR,	/* Q  of pdrr: u32, RONDO_ANCHOR_* */
+	TCA_RONDO_QUANTA,	/* Q  of pdrr: u32[], as TCA_RONDO_WEIGHTS */
+	TCA_RONDO_MODE,		/* Q  of srrplus: u32, RONDO_MODE_* */
+	TCA_RONDO_WMAX,		/* Q  of hrr: u32, 0 is none */
+	__TCA_RONDO_MAX
+};
+
+#define TCA_RONDO_MAX (__TCA_RONDO_MAX - 1)
+
+enum {
+	RONDO_FRAMING_NONE,
+	RONDO_FRAMING_ATM,
+	RONDO_FRAMING_PTM,
+};
+
+enum {
+	RONDO_FLOW_INHERIT,	/* classes only */
+	RONDO_FLOW_FLOWS,
+	RONDO_FLOW_SRCHOST,
+	RONDO_FLOW_DSTHOST,
+	RONDO_FLOW_BLIND,
+};
+
+enum {
+	RONDO_AQM_INHERIT,	/* classes only */
+	RONDO_AQM_CODEL,
+	RONDO_AQM_NONE,
+};
+
+enum {
+	RONDO_PROFILE_AUTO,
+	RONDO_PROFILE_CBR,
+	RONDO_PROFILE_RTVBR,
+	RONDO_PROFILE_NRTVBR,
+	RONDO_PROFILE_ABR,
+};
+
+enum {
+	RONDO_ANCHOR_ROUND,
+	RONDO_ANCHOR_SLIDING,
+};
+
+enum {
+	RONDO_MODE_SRR,
+	RONDO_MODE_PLUS,
+	RONDO_MODE_SHARP,
+};
+
+/* Ranges, both ends included. Where 0 has a meaning above, it is valid too. */
+#define RONDO_RATE_MIN		125ULL			/* 1 kbit/s */
+#define RONDO_RATE_MAX		125000000000ULL		/* 1 Tbit/s */
+#define RONDO_OVERHEAD_MIN	(-64)
+#define RONDO_OVERHEAD_MAX	256
+#define RONDO_OVERHEAD_RAW	(-32768)	/* lengths as Linux counts them */
+#define RONDO_MPU_MAX		256
+#define RONDO_QUANTUM_MIN	64
+#define RONDO_QUANTUM_MAX	(1 << 24)
+#define RONDO_WEIGHT_MAX	65535
+#define RONDO_LIST_MAX		4096		/* entries in weights or quanta */
+#define RONDO_MINOR_MAX		0xffff
+#define RONDO_LIMIT_MAX		(1 << 24)
+#define RONDO_MEMORY_MIN	1024
+#define RONDO_MEMORY_MAX	(1 << 30)
+#define RONDO_CODEL_TIME_MAX	1000000000	/* target and interval, from 1 */
+#define RONDO_DELAY_MAX		2000000		/* delay and jitter, from 1 */
+#define RONDO_BURST_MIN		64
+#define RONDO_BURST_MAX		(1 << 28)
+#define RONDO_MAXPKT_MIN	64
+#define RONDO_MAXPKT_MAX	(1 << 17)
+#define RONDO_LOSS_MIN		100		/* 1e-7 */
+#define RONDO_LOSS_MAX		100000000	/* 0.1 */
+#define RONDO_Z_MAX		64
+#define RONDO_WMAX_MAX		(1 << 30)
+#define RONDO_DEPTH_MAX		8		/* hrr; the other kinds are flat */
+
+/*
+ * Statistics, nested in TCA_STATS_APP. Each is a u64 except the one nest, and
+ * is left out where it does not apply.
+ */
+enum {
+	TCA_RONDO_STAT_UNSPEC,
+	TCA_RONDO_STAT_PAD,
+
+	/* Of a class, with its subtree, or of the unclassified queue */
+	TCA_RONDO_STAT_DROPS_CODEL,
+	TCA_RONDO_STAT_DROPS_LIMIT,	/* evicted over a packet limit */
+	TCA_RONDO_STAT_DROPS_MEMORY,	/* evicted over memory_limit */
+	TCA_RONDO_STAT_DROPS_OTHER,	/* flushed, unsplittable, or by a graft */
+	TCA_RONDO_STAT_ECN_MARKS,
+	TCA_RONDO_STAT_FLOWS,		/* flow queues with packets; also Q */
+	TCA_RONDO_STAT_SHARE,		/* assured part of the link, per 10^9 */
+	TCA_RONDO_STAT_ASSURED_RATE,	/* that part of bandwidth */
+	TCA_RONDO_STAT_DELAY_P50,
+	TCA_RONDO_STAT_DELAY_P99,
+	TCA_RONDO_STAT_DELAY_MAX,
+	TCA_RONDO_STAT_DELAY_BOUND,	/* arr */
+	TCA_RONDO_STAT_TARGET,		/* CoDel target in force */
+	TCA_RONDO_STAT_BURST,		/* arr, wf: burst in force */
+	TCA_RONDO_STAT_BEYOND_CONTRACT,	/* arr, wf: packets over rate and burst */
+	TCA_RONDO_STAT_OVER_MAXPKT,	/* arr: packets sent to the unclassified */
+	TCA_RONDO_STAT_PENDING,		/* arr: 1 until the reservation starts */
+
+	/* Of the unclassified queue alone; a class has tc's own counters */
+	TCA_RONDO_STAT_BYTES,
+	TCA_RONDO_STAT_PACKETS,
+	TCA_RONDO_STAT_DROPS,
+	TCA_RONDO_STAT_BACKLOG,
+	TCA_RONDO_STAT_QLEN,
+
+	/* Of the qdisc */
+	TCA_RONDO_STAT_UNCLASSIFIED,	/* a nest of the attributes above */
+	TCA_RONDO_STAT_VERSION,		/* major << 16 | minor */
+	TCA_RONDO_STAT_CLASSES,
+	TCA_RONDO_STAT_LATE_MAX,	/* worst lateness of the shaper */
+	TCA_RONDO_STAT_MEMORY_USED,
+	TCA_RONDO_STAT_MEMORY_PEAK,
+	TCA_RONDO_STAT_MEMORY_LIMIT,	/* in force */
+	TCA_RONDO_STAT_LIMIT,		/* in force */
+	TCA_RONDO_STAT_QUANTUM,		/* in force */
+	TCA_RONDO_STAT_FLOW_POOL,	/* flow queues in the pool */
+	TCA_RONDO_STAT_FLOW_COLLISIONS,	/* packets put in another flow's queue */
+
+	/* Of the qdisc, or of an inner class, whose children have rates */
+	TCA_RONDO_STAT_RATE_NEEDED,	/* least rate that keeps them all */
+	TCA_RONDO_STAT_RATE_SCALE,	/* part of them that is kept, per 10^9 */
+	__TCA_RONDO_STAT_MAX
+};
+
+#define TCA_RONDO_STAT_MAX (__TCA_RONDO_STAT_MAX - 1)
+
+#endif
