@@ -1,0 +1,9 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef RONDO_TEST_LINUX_STDDEF_H
+#define RONDO_TEST_LINUX_STDDEF_H
+
+#include_next <linux/stddef.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+#endif

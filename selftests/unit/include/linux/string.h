@@ -1,0 +1,8 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef RONDO_TEST_LINUX_STRING_H
+#define RONDO_TEST_LINUX_STRING_H
+
+#include <string.h>
+#include <linux/types.h>
+
+#endif
