@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <linux/rtnetlink.h>
+#include <string.h>
+
+#include "attrs.h"
+
+/* Fills @found[0] to @found[@max] from a run of attributes. */
+void attrs_split(struct payload *found, unsigned int max, const void *data, size_t len)
+{
+	const struct rtattr *rta = data;
+	int left = len;
+
+	memset(found, 0, (max + 1) * sizeof(*found));
+	for (; RTA_OK(rta, left); rta = RTA_NEXT(rta, left)) {
+		unsigned int type = rta->rta_type & NLA_TYPE_MASK;
+
+		if (type <= max)
+			found[type] = (struct payload){ RTA_DATA(rta), RTA_PAYLOAD(rta) };
+	}
+}
+
+/* Reads a number of exactly @width bytes, which is 4 or 8. */
+bool payload_read(struct payload payload, size_t width, uint64_t *value)
+{
+	if (payload.len != width)
+		return false;
+	if (width == sizeof(uint32_t))
+		*value = *(const uint32_t *)payload.data;
+	else
+		memcpy(value, payload.data, sizeof(*value));
+	return true;
+}

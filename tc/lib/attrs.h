@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Netlink attributes, read without help from tc or libnl so that both can share the code. */
+#ifndef RONDO_ATTRS_H
+#define RONDO_ATTRS_H
+
+#include <stddef.h>
+
+#include "rondo.h"
+#include "value.h"
+
+#define ATTRS_COUNT	64
+
+_Static_assert(TCA_RONDO_MAX < ATTRS_COUNT && TCA_RONDO_STAT_MAX < ATTRS_COUNT,
+	       "struct attrs has one bit for each attribute");
+
+/* Options or statistics by attribute number. The value of an absent one is 0. */
+struct attrs {
+	uint64_t present;
+	uint64_t value[ATTRS_COUNT];
+};
+
+struct payload {
+	const void *data;	/* NULL if the attribute is absent */
+	size_t len;
+};
+
+static inline bool attrs_has(const struct attrs *attrs, unsigned int attr)
+{
+	return attrs->present & BIT(attr);
+}
+
+static inline void attrs_set(struct attrs *attrs, unsigned int attr, uint64_t value)
+{
+	attrs->present |= BIT(attr);
+	attrs->value[attr] = value;
+}
+
+void attrs_split(struct payload *found, unsigned int max, const void *data, size_t len);
+bool payload_read(struct payload payload, size_t width, uint64_t *value);
+
+#endif

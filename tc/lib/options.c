@@ -1,0 +1,312 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <string.h>
+
+#include "options.h"
+
+#define KIND_NAME(name, NAME) #name,
+const char *const kind_names[] = { FOR_EACH_KIND(KIND_NAME) NULL };
+
+#define PDRR	BIT(KIND_PDRR)
+#define SRRPLUS	BIT(KIND_SRRPLUS)
+#define ARR	BIT(KIND_ARR)
+#define HRR	BIT(KIND_HRR)
+#define WF	BIT(KIND_WF)
+#define ALL	(BIT(KIND_COUNT) - 1)
+
+static const char *const framings[] = {
+	[RONDO_FRAMING_NONE] = "noatm",
+	[RONDO_FRAMING_ATM] = "atm",
+	[RONDO_FRAMING_PTM] = "ptm",
+};
+
+static const char *const flow_modes[] = {
+	[RONDO_FLOW_FLOWS] = "flows",
+	[RONDO_FLOW_SRCHOST] = "dual-srchost",
+	[RONDO_FLOW_DSTHOST] = "dual-dsthost",
+	[RONDO_FLOW_BLIND] = "flowblind",
+};
+
+static const char *const aqms[] = {
+	[RONDO_AQM_CODEL] = "codel",
+	[RONDO_AQM_NONE] = "nocodel",
+};
+
+static const char *const profiles[] = {
+	[RONDO_PROFILE_CBR] = "cbr",
+	[RONDO_PROFILE_RTVBR] = "rtvbr",
+	[RONDO_PROFILE_NRTVBR] = "nrtvbr",
+	[RONDO_PROFILE_ABR] = "abr",
+};
+
+static const char *const anchors[] = {
+	[RONDO_ANCHOR_ROUND] = "round",
+	[RONDO_ANCHOR_SLIDING] = "sliding",
+};
+
+static const char *const modes[] = {
+	[RONDO_MODE_SRR] = "srr",
+	[RONDO_MODE_PLUS] = "plus",
+	[RONDO_MODE_SHARP] = "sharp",
+};
+
+static const char *const directions[] = { "egress", "ingress" };
+static const char *const ecns[] = { "noecn", "ecn" };
+static const char *const splits[] = { "no-split-gso", "split-gso" };
+static const char *const nats[] = { "nonat", "nat" };
+
+/* In the order of printing. "raw" resets the framing, so overhead comes before that. */
+const struct opt options[] = {
+	{
+		.attr = TCA_RONDO_BANDWIDTH, .word = "bandwidth", .key = "bandwidth_bits_per_s",
+		.type = VALUE_RATE, .min = RONDO_RATE_MIN, .max = RONDO_RATE_MAX,
+		.unset = "unlimited", .off = "unlimited", .qdiscs = ALL,
+		.help = "rate of the shaper",
+	}, {
+		.attr = TCA_RONDO_OVERHEAD, .word = "overhead", .key = "overhead_bytes",
+		.type = VALUE_INT, .min = RONDO_OVERHEAD_MIN, .max = RONDO_OVERHEAD_MAX,
+		.off = "raw", .unset_value = RONDO_OVERHEAD_RAW, .qdiscs = ALL,
+		.help = "added to each IP packet's length",
+	}, {
+		.attr = TCA_RONDO_MPU, .word = "mpu", .key = "mpu_bytes",
+		.type = VALUE_INT, .max = RONDO_MPU_MAX, .qdiscs = ALL,
+		.help = "least length charged for a packet",
+	}, {
+		.attr = TCA_RONDO_FRAMING, .key = "framing",
+		.type = VALUE_CHOICE, .names = framings, .max = RONDO_FRAMING_PTM, .qdiscs = ALL,
+		.help = "framing of a DSL line",
+	}, {
+		.attr = TCA_RONDO_INGRESS, .key = "ingress",
+		.type = VALUE_BOOL, .names = directions, .max = 1, .qdiscs = ALL,
+		.help = "whether drops have already used the link",
+	}, {
+		.attr = TCA_RONDO_WEIGHT, .word = "weight", .key = "weight",
+		.type = VALUE_COUNT, .min = 1, .max = RONDO_WEIGHT_MAX,
+		.classes = ALL, .flags = OPTION_SHARE,
+		.help = "share beside the other classes",
+	}, {
+		.attr = TCA_RONDO_QUANTUM, .word = "quantum", .key = "quantum_bytes",
+		.type = VALUE_SIZE, .min = RONDO_QUANTUM_MIN, .max = RONDO_QUANTUM_MAX,
+		.unset = "auto", .qdiscs = ALL, .classes = PDRR, .flags = OPTION_SHARE,
+		.help = "bytes served in a round",
+	}, {
+		.attr = TCA_RONDO_WEIGHTS, .word = "weights",
+		.type = VALUE_COUNT, .min = 1, .max = RONDO_WEIGHT_MAX,
+		.qdiscs = ALL, .flags = OPTION_LIST,
+		.help = "make or reweight classes 1, 2, ...",
+	}, {
+		.attr = TCA_RONDO_QUANTA, .word = "quanta",
+		.type = VALUE_SIZE, .min = RONDO_QUANTUM_MIN, .max = RONDO_QUANTUM_MAX,
+		.qdiscs = PDRR, .flags = OPTION_LIST,
+		.help = "the same, in bytes per round",
+	}, {
+		.attr = TCA_RONDO_RATE, .word = "rate", .key = "rate_bits_per_s",
+		.type = VALUE_RATE, .min = RONDO_RATE_MIN, .max = RONDO_RATE_MAX,
+		.unset = "none", .classes = ARR | HRR | WF, .flags = OPTION_SHARE,
+		.help = "assured rate, in place of a weight",
+	}, {
+		.attr = TCA_RONDO_DELAY, .word = "delay", .key = "delay_us",
+		.type = VALUE_TIME, .min = 1, .max = RONDO_DELAY_MAX,
+		.unset = "none", .classes = ARR | WF, .flags = OPTION_CONTRACT,
+		.help = "delay asked for within rate and burst",
+	}, {
+		.attr = TCA_RONDO_BURST, .word = "burst", .key = "burst_bytes",
+		.type = VALUE_SIZE, .min = RONDO_BURST_MIN, .max = RONDO_BURST_MAX,
+		.unset = "auto", .classes = ARR | WF, .flags = OPTION_CONTRACT,
+		.help = "bytes that may arrive at once",
+	}, {
+		.attr = TCA_RONDO_MAXPKT, .word = "maxpkt", .key = "maxpkt_bytes",
+		.type = VALUE_SIZE, .min = RONDO_MAXPKT_MIN, .max = RONDO_MAXPKT_MAX,
+		.unset = "auto", .classes = ARR, .flags = OPTION_CONTRACT,
+		.help = "largest packet of the reservation",
+	}, {
+		.attr = TCA_RONDO_JITTER, .word = "jitter", .key = "jitter_us",
+		.type = VALUE_TIME, .min = 1, .max = RONDO_DELAY_MAX,
+		.unset = "auto", .classes = WF, .flags = OPTION_CONTRACT,
+		.help = "target for variation in delay",
+	}, {
+		.attr = TCA_RONDO_LOSS, .word = "loss", .key = "loss_ppb",
+		.type = VALUE_RATIO, .min = RONDO_LOSS_MIN, .max = RONDO_LOSS_MAX,
+		.unset = "none", .classes = WF, .flags = OPTION_CONTRACT,
+		.help = "target for loss",
+	}, {
+		.attr = TCA_RONDO_PROFILE, .word = "profile", .key = "profile",
+		.type = VALUE_CHOICE, .names = profiles,
+		.min = RONDO_PROFILE_CBR, .max = RONDO_PROFILE_ABR,
+		.unset = "auto", .classes = WF, .flags = OPTION_CONTRACT,
+		.help = "how the targets are weighed",
+	}, {
+		.attr = TCA_RONDO_CEIL, .word = "ceil", .key = "ceil_bits_per_s",
+		.type = VALUE_RATE, .min = RONDO_RATE_MIN, .max = RONDO_RATE_MAX,
+		.unset = "none", .off = "noceil", .classes = ALL,
+		.help = "highest rate",
+	}, {
+		.attr = TCA_RONDO_DSCP, .word = "dscp", .key = "dscp",
+		.type = VALUE_DSCP, .unset = "none", .classes = ALL,
+		.help = "code points that choose this class",
+	}, {
+		.attr = TCA_RONDO_DEFAULT, .word = "default", .key = "default_minor",
+		.type = VALUE_MINOR, .max = RONDO_MINOR_MAX, .unset = "none", .qdiscs = ALL,
+		.help = "class of packets that nothing else places",
+	}, {
+		.attr = TCA_RONDO_FWMARK, .word = "fwmark", .key = "fwmark_mask",
+		.type = VALUE_MASK, .max = UINT32_MAX, .unset = "none", .qdiscs = ALL,
+		.help = "bits of the mark that hold a class's minor",
+	}, {
+		.attr = TCA_RONDO_LIMIT, .word = "limit", .key = "limit_packets",
+		.type = VALUE_COUNT, .min = 1, .max = RONDO_LIMIT_MAX,
+		.unset = "auto", .qdiscs = ALL, .classes = ALL,
+		.help = "most packets queued",
+	}, {
+		.attr = TCA_RONDO_MEMORY_LIMIT, .word = "memory_limit", .alias = "memlimit",
+		.key = "memory_limit_bytes",
+		.type = VALUE_SIZE, .min = RONDO_MEMORY_MIN, .max = RONDO_MEMORY_MAX,
+		.unset = "auto", .qdiscs = ALL,
+		.help = "most memory held by queued packets",
+	}, {
+		.attr = TCA_RONDO_TARGET, .word = "target", .key = "target_us",
+		.type = VALUE_TIME, .min = 1, .max = RONDO_CODEL_TIME_MAX,
+		.unset = "auto", .qdiscs = ALL,
+		.help = "standing delay that CoDel accepts",
+	}, {
+		.attr = TCA_RONDO_INTERVAL, .word = "interval", .key = "interval_us",
+		.type = VALUE_TIME, .min = 1, .max = RONDO_CODEL_TIME_MAX,
+		.unset = "auto", .qdiscs = ALL,
+		.help = "time that CoDel gives a sender to react",
+	}, {
+		.attr = TCA_RONDO_ECN, .key = "ecn",
+		.type = VALUE_BOOL, .names = ecns, .max = 1, .qdiscs = ALL,
+		.help = "whether CoDel marks where it can",
+	}, {
+		.attr = TCA_RONDO_SPLIT_GSO, .key = "split_gso",
+		.type = VALUE_BOOL, .names = splits, .max = 1, .qdiscs = ALL,
+		.help = "whether offload packets are split",
+	}, {
+		.attr = TCA_RONDO_NAT, .key = "nat",
+		.type = VALUE_BOOL, .names = nats, .max = 1, .qdiscs = ALL,
+		.help = "whether hosts are looked up behind NAT",
+	}, {
+		.attr = TCA_RONDO_FLOW_MODE, .key = "flow_mode",
+		.type = VALUE_CHOICE, .names = flow_modes,
+		.min = RONDO_FLOW_FLOWS, .max = RONDO_FLOW_BLIND,
+		.qdiscs = ALL, .classes = ALL, .flags = OPTION_LEAF,
+		.help = "how a class is shared within",
+	}, {
+		.attr = TCA_RONDO_AQM, .key = "aqm",
+		.type = VALUE_CHOICE, .names = aqms, .min = RONDO_AQM_CODEL, .max = RONDO_AQM_NONE,
+		.qdiscs = ALL, .classes = ALL, .flags = OPTION_LEAF,
+		.help = "whether CoDel runs on each queue",
+	}, {
+		.attr = TCA_RONDO_Z, .word = "z", .key = "z",
+		.type = VALUE_COUNT, .min = 1, .max = RONDO_Z_MAX, .qdiscs = PDRR,
+		.help = "priority queues in a round",
+	}, {
+		.attr = TCA_RONDO_ANCHOR, .word = "anchor", .key = "anchor",
+		.type = VALUE_CHOICE, .names = anchors, .max = RONDO_ANCHOR_SLIDING, .qdiscs = PDRR,
+		.help = "where a class that wakes joins the round",
+	}, {
+		.attr = TCA_RONDO_MODE, .word = "mode", .key = "mode",
+		.type = VALUE_CHOICE, .names = modes, .max = RONDO_MODE_SHARP, .qdiscs = SRRPLUS,
+		.help = "order of service",
+	}, {
+		.attr = TCA_RONDO_WMAX, .word = "wmax", .key = "wmax",
+		.type = VALUE_COUNT, .min = 1, .max = RONDO_WMAX_MAX,
+		.unset = "none", .qdiscs = HRR,
+		.help = "most that siblings' weights may add up to",
+	},
+	{}
+};
+
+/* Not a setting of its own: it gives the interval and the target. */
+const struct opt rtt_option = {
+	.word = "rtt", .type = VALUE_TIME, .min = 1, .max = RONDO_CODEL_TIME_MAX, .unset = "auto",
+	.help = "interval, with a twentieth of it as target",
+};
+
+const struct link_preset link_presets[] = {
+	{ "ethernet",		38, RONDO_FRAMING_NONE, 84 },
+	{ "docsis",		18, RONDO_FRAMING_NONE, 64 },
+	{ "pppoe-ptm",		30, RONDO_FRAMING_PTM, 0 },
+	{ "bridged-ptm",	22, RONDO_FRAMING_PTM, 0 },
+	{ "pppoa-vcmux",	10, RONDO_FRAMING_ATM, 0 },
+	{ "pppoa-llc",		14, RONDO_FRAMING_ATM, 0 },
+	{ "pppoe-vcmux",	32, RONDO_FRAMING_ATM, 0 },
+	{ "pppoe-llcsnap",	40, RONDO_FRAMING_ATM, 0 },
+	{ "bridged-vcmux",	24, RONDO_FRAMING_ATM, 0 },
+	{ "bridged-llcsnap",	32, RONDO_FRAMING_ATM, 0 },
+	{ "ipoa-vcmux",		8, RONDO_FRAMING_ATM, 0 },
+	{ "ipoa-llcsnap",	16, RONDO_FRAMING_ATM, 0 },
+	{ "conservative",	48, RONDO_FRAMING_ATM, 0 },
+	{}
+};
+
+const struct rtt_preset rtt_presets[] = {
+	{ "datacentre",		100 },
+	{ "lan",		1000 },
+	{ "metro",		10000 },
+	{ "regional",		30000 },
+	{ "internet",		100000 },
+	{ "oceanic",		300000 },
+	{ "satellite",		1000000 },
+	{ "interplanetary",	1000000000 },
+	{}
+};
+
+/* Returns -1 for a qdisc that is not one of ours. */
+int kind_find(const char *name)
+{
+	for (int kind = 0; kind < KIND_COUNT; kind++)
+		if (!strcmp(name, kind_names[kind]))
+			return kind;
+	return -1;
+}
+
+const struct opt *option_next(const struct opt *opt, struct scope scope)
+{
+	for (opt = opt ? opt + 1 : options; opt->attr; opt++)
+		if ((scope.is_class ? opt->classes : opt->qdiscs) & BIT(scope.kind))
+			return opt;
+	return NULL;
+}
+
+/* A newer kernel may know a choice that this table does not. */
+const char *option_name(const struct opt *opt, uint64_t value)
+{
+	if (value < (uint64_t)opt->min || value > (uint64_t)opt->max)
+		return "unknown";
+	return opt->names[value];
+}
+
+/* False if the option is absent, derived, turned off or inherited. */
+bool option_is_set(const struct opt *opt, const struct attrs *config)
+{
+	if (!attrs_has(config, opt->attr))
+		return false;
+	if (!opt->unset && !opt->off && !(opt->flags & OPTION_LEAF))
+		return true;
+	return config->value[opt->attr] != (uint64_t)opt->unset_value;
+}
+
+size_t option_width(const struct opt *opt)
+{
+	if (opt->type == VALUE_RATE || opt->type == VALUE_DSCP)
+		return sizeof(uint64_t);
+	return sizeof(uint32_t);
+}
+
+/* Reads the payload of TCA_OPTIONS, leaving out what is unknown or malformed. */
+void options_decode(struct attrs *config, struct scope scope, const void *data, size_t len)
+{
+	struct payload found[TCA_RONDO_MAX + 1];
+
+	attrs_split(found, TCA_RONDO_MAX, data, len);
+	*config = (struct attrs){};
+	for_each_option(opt, scope) {
+		uint64_t value;
+
+		if (opt->flags & OPTION_LIST ||
+		    !payload_read(found[opt->attr], option_width(opt), &value))
+			continue;
+		attrs_set(config, opt->attr,
+			  opt->type == VALUE_INT ? (uint64_t)(int32_t)value : value);
+	}
+}

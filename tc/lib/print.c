@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "out.h"
+#include "print.h"
+#include "stats.h"
+
+static void json_value(const char *key, enum value_type type, uint64_t value)
+{
+	switch (type) {
+	case VALUE_INT:
+		out_int(key, value);
+		break;
+	case VALUE_RATE:
+		out_uint(key, value * 8);
+		break;
+	case VALUE_BOOL:
+		out_bool(key, value);
+		break;
+	case VALUE_VERSION:
+		out_string(key, value_exact(type, value).s);
+		break;
+	case VALUE_DSCP:
+		out_open_array(key);
+		for (unsigned int point = 0; point < DSCP_COUNT; point++)
+			if (value & BIT(point))
+				out_uint(NULL, point);
+		out_close_array();
+		break;
+	default:
+		out_uint(key, value);
+	}
+}
+
+/* Every key of the kind is always there, with null for an option that is not set. */
+static void json_options(struct scope scope, const struct attrs *config)
+{
+	for_each_option(opt, scope) {
+		uint64_t value = config->value[opt->attr];
+
+		if (opt->flags & OPTION_LIST)
+			continue;
+		if (!option_is_set(opt, config) && opt->type != VALUE_DSCP)
+			out_null(opt->key);
+		else if (opt->type == VALUE_CHOICE)
+			out_string(opt->key, option_name(opt, value));
+		else
+			json_value(opt->key, opt->type, value);
+	}
+}
+
+static void text_word(const char *word)
+{
+	out_text(word);
+	out_text(" ");
+}
+
+static void text_option(const struct opt *opt, const struct attrs *config)
+{
+	uint64_t value = config->value[opt->attr];
+	bool set = option_is_set(opt, config);
+
+	if (!set && opt->off) {
+		text_word(opt->off);
+		return;
+	}
+	if (opt->word)
+		text_word(opt->word);
+	if (set)
+		text_word(opt->names ? option_name(opt, value) : value_exact(opt->type, value).s);
+	else if (opt->unset)
+		text_word(opt->unset);
+}
+
+/* Hides what the kernel would refuse, or ignore, beside the rest of the line. */
+static bool is_shown(const struct opt *opt, struct scope scope, const struct attrs *config)
+{
+	if (!attrs_has(config, opt->attr))
+		return false;
+	if (opt->flags & OPTION_SHARE && scope.is_class)
+		return option_is_set(opt, config);
+	if (opt->flags & OPTION_CONTRACT)
+		return config->value[TCA_RONDO_RATE] || option_is_set(opt, config);
+	return true;
+}
+
+static bool inherits(struct scope scope, const struct attrs *config)
+{
+	for_each_option(opt, scope)
+		if (opt->flags & OPTION_LEAF && attrs_has(config, opt->attr) &&
+		    !option_is_set(opt, config))
+			return true;
+	return false;
+}
+
+/* Typing the line back gives the same settings, whatever they were before. */
+static void text_options(struct scope scope, const struct attrs *config)
+{
+	bool inherit = scope.is_class && inherits(scope, config);
+
+	for_each_option(opt, scope) {
+		/* It resets both leaf words, so it comes before the one that is set. */
+		if (inherit && opt->flags & OPTION_LEAF) {
+			text_word(INHERIT_WORD);
+			inherit = false;
+		}
+		if (is_shown(opt, scope, config))
+			text_option(opt, config);
+	}
+}
+
+void print_options(struct scope scope, const struct attrs *config)
+{
+	if (out_is_json())
+		json_options(scope, config);
+	else
+		text_options(scope, config);
+}
+
+static void json_stats(const struct attrs *stats)
+{
+	for_each_statistic(stat)
+		if (attrs_has(stats, stat->attr))
+			json_value(stat->key, stat->type, stats->value[stat->attr]);
+}
+
+/* Lines are separated, not ended, by newlines: tc adds the last. Returns @started anew. */
+static bool text_stats(const struct attrs *stats, const char *indent, bool started)
+{
+	const char *heading = NULL;
+
+	for_each_statistic(stat) {
+		if (stat->line)
+			heading = stat->line;
+		if (!attrs_has(stats, stat->attr))
+			continue;
+		if (heading) {
+			if (started)
+				out_newline();
+			out_text(text_printf("%s%s%s", indent, *heading ? " " : "", heading).s);
+			heading = NULL;
+			started = true;
+		}
+		out_text(text_printf(" %s %s", stat->word,
+				     value_rounded(stat->type, stats->value[stat->attr]).s).s);
+	}
+	return started;
+}
+
+void print_stats(const struct attrs *own, const struct attrs *unclassified)
+{
+	if (out_is_json()) {
+		json_stats(own);
+		if (unclassified->present) {
+			out_open_object("unclassified");
+			json_stats(unclassified);
+			out_close_object();
+		}
+	} else {
+		bool started = text_stats(own, " ", false);
+
+		if (unclassified->present) {
+			if (started)
+				out_newline();
+			out_text("  unclassified:");
+			text_stats(unclassified, "   ", true);
+		}
+	}
+}

@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "stats.h"
+
+/*
+ * In the order of printing. tc puts a qdisc's statistics beside its own keys, so only the
+ * standard ones may share a name with those.
+ */
+const struct statistic statistics[] = {
+	{ TCA_RONDO_STAT_BYTES, "sent", "bytes", "bytes",
+	  VALUE_COUNT, STAT_STANDARD | STAT_COUNTER, "bytes sent" },
+	{ TCA_RONDO_STAT_PACKETS, NULL, "packets", "packets",
+	  VALUE_COUNT, STAT_STANDARD | STAT_COUNTER, "packets sent" },
+	{ TCA_RONDO_STAT_DROPS, NULL, "dropped", "drops",
+	  VALUE_COUNT, STAT_STANDARD | STAT_COUNTER, "packets dropped" },
+	{ TCA_RONDO_STAT_BACKLOG, NULL, "backlog", "backlog",
+	  VALUE_SIZE, STAT_STANDARD, "bytes queued" },
+	{ TCA_RONDO_STAT_QLEN, NULL, "qlen", "qlen",
+	  VALUE_COUNT, STAT_STANDARD, "packets queued" },
+
+	{ TCA_RONDO_STAT_VERSION, "", "version", "version",
+	  VALUE_VERSION, 0, "version of the kernel modules" },
+	{ TCA_RONDO_STAT_CLASSES, NULL, "classes", "classes",
+	  VALUE_COUNT, 0, "number of classes" },
+	{ TCA_RONDO_STAT_QUANTUM, NULL, "quantum", "quantum_bytes",
+	  VALUE_SIZE, 0, "quantum in force" },
+	{ TCA_RONDO_STAT_LIMIT, NULL, "limit", "limit_packets",
+	  VALUE_COUNT, 0, "packet limit in force" },
+	{ TCA_RONDO_STAT_LATE_MAX, NULL, "late_max", "late_max_us",
+	  VALUE_TIME, 0, "worst lateness of the shaper" },
+
+	{ TCA_RONDO_STAT_MEMORY_USED, "memory", "used", "memory_used_bytes",
+	  VALUE_SIZE, 0, "memory held by queued packets" },
+	{ TCA_RONDO_STAT_MEMORY_PEAK, NULL, "peak", "memory_peak_bytes",
+	  VALUE_SIZE, 0, "most memory held so far" },
+	{ TCA_RONDO_STAT_MEMORY_LIMIT, NULL, "limit", "memory_limit_bytes",
+	  VALUE_SIZE, 0, "memory limit in force" },
+
+	{ TCA_RONDO_STAT_DROPS_CODEL, "drops", "codel", "drops_codel",
+	  VALUE_COUNT, STAT_COUNTER, "packets dropped by CoDel" },
+	{ TCA_RONDO_STAT_DROPS_LIMIT, NULL, "limit", "drops_limit",
+	  VALUE_COUNT, STAT_COUNTER, "packets evicted over a packet limit" },
+	{ TCA_RONDO_STAT_DROPS_MEMORY, NULL, "memory", "drops_memory",
+	  VALUE_COUNT, STAT_COUNTER, "packets evicted over the memory limit" },
+	{ TCA_RONDO_STAT_DROPS_OTHER, NULL, "other", "drops_other",
+	  VALUE_COUNT, STAT_COUNTER, "packets flushed, unsplittable or dropped by a graft" },
+	{ TCA_RONDO_STAT_ECN_MARKS, NULL, "ecn_marks", "ecn_marks",
+	  VALUE_COUNT, STAT_COUNTER, "packets marked by CoDel" },
+
+	{ TCA_RONDO_STAT_SHARE, "", "share", "share_ppb",
+	  VALUE_RATIO, 0, "part of the link that is assured" },
+	{ TCA_RONDO_STAT_ASSURED_RATE, NULL, "assured", "assured_bits_per_s",
+	  VALUE_RATE, 0, "rate that is assured" },
+	{ TCA_RONDO_STAT_TARGET, NULL, "target", "target_us",
+	  VALUE_TIME, 0, "CoDel target in force" },
+	{ TCA_RONDO_STAT_FLOWS, NULL, "flows", "flows",
+	  VALUE_COUNT, 0, "flow queues with packets" },
+	{ TCA_RONDO_STAT_FLOW_POOL, NULL, "pool", "flow_pool",
+	  VALUE_COUNT, 0, "flow queues in the pool" },
+	{ TCA_RONDO_STAT_FLOW_COLLISIONS, NULL, "collisions", "flow_collisions",
+	  VALUE_COUNT, STAT_COUNTER, "packets put in another flow's queue" },
+
+	{ TCA_RONDO_STAT_DELAY_P50, "delay", "p50", "delay_p50_us",
+	  VALUE_TIME, 0, "median queueing delay of recent packets" },
+	{ TCA_RONDO_STAT_DELAY_P99, NULL, "p99", "delay_p99_us",
+	  VALUE_TIME, 0, "99th percentile of recent queueing delay" },
+	{ TCA_RONDO_STAT_DELAY_MAX, NULL, "max", "delay_max_us",
+	  VALUE_TIME, 0, "longest queueing delay since the class last changed" },
+	{ TCA_RONDO_STAT_DELAY_BOUND, NULL, "bound", "delay_bound_us",
+	  VALUE_TIME, 0, "delay that is promised" },
+
+	{ TCA_RONDO_STAT_BURST, "contract", "burst", "burst_bytes",
+	  VALUE_SIZE, 0, "burst in force" },
+	{ TCA_RONDO_STAT_BEYOND_CONTRACT, NULL, "beyond", "beyond_contract",
+	  VALUE_COUNT, STAT_COUNTER, "packets beyond rate and burst" },
+	{ TCA_RONDO_STAT_OVER_MAXPKT, NULL, "over_maxpkt", "over_maxpkt",
+	  VALUE_COUNT, STAT_COUNTER, "packets over maxpkt, queued as unclassified" },
+	{ TCA_RONDO_STAT_PENDING, NULL, "pending", "pending",
+	  VALUE_BOOL, 0, "whether the reservation has yet to start" },
+
+	{ TCA_RONDO_STAT_RATE_NEEDED, "rates", "need", "rate_needed_bits_per_s",
+	  VALUE_RATE, 0, "least rate that keeps the rates of all children" },
+	{ TCA_RONDO_STAT_RATE_SCALE, NULL, "kept", "rate_scale_ppb",
+	  VALUE_RATIO, 0, "part of the children's rates that is kept" },
+	{}
+};
+
+/* Returns the nest of the unclassified queue. */
+static struct payload decode(struct attrs *stats, struct payload from, unsigned int skip)
+{
+	struct payload found[TCA_RONDO_STAT_MAX + 1];
+
+	attrs_split(found, TCA_RONDO_STAT_MAX, from.data, from.len);
+	*stats = (struct attrs){};
+	for_each_statistic(stat) {
+		uint64_t value;
+
+		if (!(stat->flags & skip) && payload_read(found[stat->attr], sizeof(value), &value))
+			attrs_set(stats, stat->attr, value);
+	}
+	return found[TCA_RONDO_STAT_UNCLASSIFIED];
+}
+
+/* Reads the payload of TCA_STATS_APP. For a class, @unclassified comes back empty. */
+void stats_decode(struct attrs *own, struct attrs *unclassified, const void *data, size_t len)
+{
+	decode(unclassified, decode(own, (struct payload){ data, len }, STAT_STANDARD), 0);
+}

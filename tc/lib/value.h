@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Single values as people type and read them. */
+#ifndef RONDO_VALUE_H
+#define RONDO_VALUE_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#define ARRAY_SIZE(a)	(sizeof(a) / sizeof((a)[0]))
+#define BIT(n)		(1ULL << (n))
+#define PRINTF(f, a)	__attribute__((__format__(__printf__, f, a)))
+
+#define PPB		1000000000	/* a ratio of 1 */
+#define DSCP_COUNT	64
+
+/* Every value is held in a uint64_t, in the kernel's unit. */
+enum value_type {
+	VALUE_COUNT,
+	VALUE_INT,	/* signed bytes */
+	VALUE_RATE,	/* bytes per second */
+	VALUE_TIME,	/* microseconds */
+	VALUE_SIZE,	/* bytes */
+	VALUE_RATIO,	/* parts per billion */
+	VALUE_MINOR,
+	VALUE_MASK,
+	VALUE_DSCP,	/* bit n for code point n */
+	VALUE_VERSION,	/* major << 16 | minor */
+	VALUE_BOOL,
+	VALUE_CHOICE,	/* index into a list of names */
+};
+
+/* Returned by value, so that several fit in one printf(). The longest is a full DSCP list. */
+struct text {
+	char s[256];
+};
+
+bool value_parse(enum value_type type, const char *arg, uint64_t *value);
+bool value_parse_percent(const char *arg, uint64_t whole, uint64_t *value);
+struct text value_exact(enum value_type type, uint64_t value);
+struct text value_rounded(enum value_type type, uint64_t value);
+struct text text_printf(const char *fmt, ...) PRINTF(1, 2);
+void text_append(struct text *text, const char *fmt, ...) PRINTF(2, 3);
+
+#endif

@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdio.h>
+#include <string.h>
+
+#include "help.h"
+
+#define SYNTAX_COLUMNS	34
+#define LINE_COLUMNS	80
+
+static const struct {
+	const char *placeholder;
+	const char *noun;
+} types[] = {
+	[VALUE_COUNT]	= { "N", "a whole number" },
+	[VALUE_INT]	= { "BYTES", "a number of bytes" },
+	[VALUE_RATE]	= { "RATE", "a rate" },
+	[VALUE_TIME]	= { "TIME", "a time" },
+	[VALUE_SIZE]	= { "BYTES", "a size" },
+	[VALUE_RATIO]	= { "RATIO", "a ratio" },
+	[VALUE_MINOR]	= { "MINOR", "a hexadecimal minor" },
+	[VALUE_MASK]	= { "MASK", "a mask without gaps" },
+	[VALUE_DSCP]	= { "NAME,...", "a list such as EF,AF41,8 of names or numbers from 0 to 63" },
+};
+
+static struct text names(const struct opt *opt, const char *separator)
+{
+	struct text text = {};
+
+	for (int64_t value = opt->min; value <= opt->max; value++)
+		text_append(&text, "%s%s", *text.s ? separator : "", opt->names[value]);
+	return text;
+}
+
+/* What may follow the option's word, such as: a time from 1us to 2s, or "none" */
+struct text help_accepted(const struct opt *opt)
+{
+	struct text text;
+
+	if (opt->names)
+		text = text_printf("one of %s", names(opt, ", ").s);
+	else if (opt->type == VALUE_DSCP)
+		text = text_printf("%s", types[opt->type].noun);
+	else
+		text = text_printf("%s from %s to %s", types[opt->type].noun,
+				   value_exact(opt->type, opt->min).s,
+				   value_exact(opt->type, opt->max).s);
+	if (opt->flags & OPTION_LIST)
+		text_append(&text, " for each class");
+	if (opt->unset)
+		text_append(&text, ", or \"%s\"", opt->unset);
+	return text;
+}
+
+static void append_owners(struct text *text, unsigned int kinds, const char *what)
+{
+	if (!kinds)
+		return;
+	if (*text->s)
+		text_append(text, " and of ");
+	if (kinds != BIT(KIND_COUNT) - 1) {
+		for (int kind = 0; kinds; kind++) {
+			if (!(kinds & BIT(kind)))
+				continue;
+			kinds &= ~BIT(kind);
+			text_append(text, "%s%s", kind_names[kind],
+				    !kinds ? " " : kinds & (kinds - 1) ? ", " : " and ");
+		}
+	}
+	text_append(text, "%s", what);
+}
+
+/* Where the option belongs, such as: arr and wf classes */
+struct text help_owners(const struct opt *opt)
+{
+	struct text text = {};
+
+	append_owners(&text, opt->qdiscs, "qdiscs");
+	append_owners(&text, opt->classes, "classes");
+	return text;
+}
+
+static void print_row(const char *syntax, const char *help)
+{
+	if (strlen(syntax) >= SYNTAX_COLUMNS) {
+		fprintf(stderr, "  %s\n", syntax);
+		syntax = "";
+	}
+	fprintf(stderr, "  %-*s%s\n", SYNTAX_COLUMNS, syntax, help);
+}
+
+static void print_option(const struct opt *opt)
+{
+	struct text syntax = {};
+
+	if (opt->word)
+		text_append(&syntax, "%s ", opt->word);
+	text_append(&syntax, "%s", opt->names ? names(opt, " | ").s : types[opt->type].placeholder);
+	if (opt->flags & OPTION_LIST)
+		text_append(&syntax, " ...");
+	if (opt->off || opt->unset)
+		text_append(&syntax, " | %s", opt->off ?: opt->unset);
+	print_row(syntax.s, opt->help);
+}
+
+/* Returns the new column. */
+static int print_wrapped(int column, const char *word)
+{
+	if (column + strlen(word) + 1 >= LINE_COLUMNS)
+		column = fprintf(stderr, "\n ") - 1;
+	return column + fprintf(stderr, " %s", word);
+}
+
+static void print_presets(void)
+{
+	int column = fprintf(stderr, "Links, as in cake:");
+
+	for (const struct link_preset *link = link_presets; link->word; link++)
+		column = print_wrapped(column, link->word);
+	print_wrapped(column, VLAN_WORD);
+
+	column = fprintf(stderr, "\nRound-trip times, as in cake:") - 1;
+	for (const struct rtt_preset *preset = rtt_presets; preset->word; preset++)
+		column = print_wrapped(column, preset->word);
+	fputc('\n', stderr);
+}
+
+void help_print(struct scope scope)
+{
+	const char *kind = kind_names[scope.kind];
+
+	fprintf(stderr, "Usage: tc %s ... %s [ OPTION ... ]\n", scope.is_class ? "class" : "qdisc",
+		kind);
+	for_each_option(opt, scope) {
+		print_option(opt);
+		if (opt->attr == TCA_RONDO_INTERVAL)
+			print_option(&rtt_option);
+	}
+	if (scope.is_class)
+		print_row(INHERIT_WORD, "take the last two from the qdisc again");
+	else
+		print_presets();
+	/* "rondo check" reads the version from this line. */
+	fprintf(stderr, "Rondo %s. See tc-rondo(8) and tc-%s(8).\n", RONDO_VERSION, kind);
+}

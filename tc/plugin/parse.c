@@ -1,0 +1,284 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Checks each value alone. Whatever depends on another option, or on the running
+ * configuration, is the kernel's to check.
+ */
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "help.h"
+#include "parse.h"
+
+#define VLAN_TAG_BYTES		4
+#define RTT_PER_TARGET		20
+#define BYTES_PER_S_PER_MBIT	125000
+
+struct parser {
+	struct request *req;
+	struct scope scope;
+	const char *dev;
+	char **next;
+	char **end;
+	int vlan_bytes;		/* of tags named so far, which a later link preset keeps */
+};
+
+enum match {
+	NO_MATCH,
+	ACCEPTED,
+	REFUSED,
+};
+
+static enum match refuse(const struct parser *p, const char *fmt, ...) PRINTF(2, 3);
+
+static enum match refuse(const struct parser *p, const char *fmt, ...)
+{
+	va_list args;
+
+	fprintf(stderr, "%s: ", kind_names[p->scope.kind]);
+	va_start(args, fmt);
+	vfprintf(stderr, fmt, args);
+	va_end(args);
+	fputc('\n', stderr);
+	return REFUSED;
+}
+
+static enum match refuse_value(const struct parser *p, const struct opt *opt, const char *word,
+			       const char *arg)
+{
+	if (!arg)
+		return refuse(p, "\"%s\" needs %s", word, help_accepted(opt).s);
+	return refuse(p, "\"%s\" takes %s, not \"%s\"", word, help_accepted(opt).s, arg);
+}
+
+static bool is(const char *arg, const char *word)
+{
+	return word && !strcmp(arg, word);
+}
+
+static void set(struct parser *p, unsigned int attr, uint64_t value)
+{
+	attrs_set(&p->req->config, attr, value);
+}
+
+static bool find_name(const struct opt *opt, const char *arg, uint64_t *value)
+{
+	for (*value = opt->min; *value <= (uint64_t)opt->max; ++*value)
+		if (is(arg, opt->names[*value]))
+			return true;
+	return false;
+}
+
+static bool in_range(const struct opt *opt, uint64_t value)
+{
+	return opt->type == VALUE_DSCP || ((int64_t)value >= opt->min && (int64_t)value <= opt->max);
+}
+
+/* In bytes per second, or 0 if the device does not tell. */
+static uint64_t device_speed(const char *dev)
+{
+	uint64_t mbit = 0;
+	char line[32];
+	FILE *file;
+
+	if (!dev || !*dev || strchr(dev, '/'))
+		return 0;
+	file = fopen(text_printf("/sys/class/net/%s/speed", dev).s, "re");
+	if (!file)
+		return 0;
+	if (fgets(line, sizeof(line), file)) {
+		line[strcspn(line, "\n")] = '\0';
+		if (!value_parse(VALUE_COUNT, line, &mbit))
+			mbit = 0;
+	}
+	fclose(file);
+	return mbit * BYTES_PER_S_PER_MBIT;
+}
+
+/* Consumes the value that follows @word. */
+static enum match take_value(struct parser *p, const struct opt *opt, const char *word,
+			     uint64_t *value)
+{
+	const char *arg;
+	bool ok;
+
+	if (p->next == p->end)
+		return refuse_value(p, opt, word, NULL);
+	arg = *p->next++;
+	if (is(arg, opt->unset)) {
+		*value = opt->unset_value;
+		return ACCEPTED;
+	}
+
+	if (opt->names) {
+		ok = find_name(opt, arg, value);
+	} else if (opt->type == VALUE_RATE && strchr(arg, '%')) {
+		uint64_t speed = device_speed(p->dev);
+
+		if (!speed)
+			return refuse(p, "\"%s\" takes %s: the device reports no speed for \"%s\"",
+				      word, help_accepted(opt).s, arg);
+		ok = value_parse_percent(arg, speed, value);
+	} else {
+		ok = value_parse(opt->type, arg, value);
+	}
+	return ok && in_range(opt, *value) ? ACCEPTED : refuse_value(p, opt, word, arg);
+}
+
+/* A list ends at the first word that does not start as a number does. */
+static enum match take_list(struct parser *p, const struct opt *opt)
+{
+	uint32_t *list = request_list(p->req, opt);
+	unsigned int len = 0;
+
+	do {
+		uint64_t value;
+
+		if (len == RONDO_LIST_MAX)
+			return refuse(p, "\"%s\" takes at most %d values; add more with \"tc class\"",
+				      opt->word, RONDO_LIST_MAX);
+		if (take_value(p, opt, opt->word, &value) != ACCEPTED)
+			return REFUSED;
+		list[len++] = value;
+	} while (p->next < p->end && strspn(*p->next, "0123456789+-.,"));
+	set(p, opt->attr, len);
+	return ACCEPTED;
+}
+
+static bool names_option(const struct opt *opt, const char *word)
+{
+	uint64_t value;
+
+	return is(word, opt->word) || is(word, opt->alias) || is(word, opt->off) ||
+	       (!opt->word && find_name(opt, word, &value));
+}
+
+static enum match take_option(struct parser *p, const struct opt *opt, const char *word)
+{
+	uint64_t value = opt->unset_value;
+
+	if (opt->flags & OPTION_LIST)
+		return take_list(p, opt);
+	if (!opt->word)
+		find_name(opt, word, &value);
+	else if (!is(word, opt->off) && take_value(p, opt, word, &value) != ACCEPTED)
+		return REFUSED;
+	set(p, opt->attr, value);
+
+	if (opt->attr == TCA_RONDO_OVERHEAD) {
+		p->vlan_bytes = 0;
+		/* In cake, "raw" turns off all compensation. */
+		if (is(word, opt->off))
+			set(p, TCA_RONDO_FRAMING, RONDO_FRAMING_NONE);
+	}
+	return ACCEPTED;
+}
+
+static enum match set_overhead(struct parser *p, int64_t overhead)
+{
+	if (overhead > RONDO_OVERHEAD_MAX)
+		return refuse(p, "\"%s\" takes \"overhead\" above its limit of %d", VLAN_WORD,
+			      RONDO_OVERHEAD_MAX);
+	set(p, TCA_RONDO_OVERHEAD, overhead);
+	return ACCEPTED;
+}
+
+static enum match take_link(struct parser *p, const char *word)
+{
+	if (is(word, VLAN_WORD)) {
+		int64_t overhead = p->req->config.value[TCA_RONDO_OVERHEAD];
+
+		p->vlan_bytes += VLAN_TAG_BYTES;
+		if (overhead == RONDO_OVERHEAD_RAW)
+			overhead = 0;
+		return set_overhead(p, overhead + VLAN_TAG_BYTES);
+	}
+	for (const struct link_preset *link = link_presets; link->word; link++) {
+		if (!is(word, link->word))
+			continue;
+		set(p, TCA_RONDO_FRAMING, link->framing);
+		if (link->mpu)
+			set(p, TCA_RONDO_MPU, link->mpu);
+		return set_overhead(p, link->overhead + p->vlan_bytes);
+	}
+	return NO_MATCH;
+}
+
+static enum match take_rtt(struct parser *p, const char *word)
+{
+	const struct rtt_preset *preset = rtt_presets;
+	uint64_t rtt;
+
+	while (preset->word && !is(word, preset->word))
+		preset++;
+	if (preset->word)
+		rtt = preset->rtt;
+	else if (!is(word, rtt_option.word))
+		return NO_MATCH;
+	else if (take_value(p, &rtt_option, word, &rtt) != ACCEPTED)
+		return REFUSED;
+
+	set(p, TCA_RONDO_INTERVAL, rtt);
+	/* A target of 0 is "auto", which only "rtt auto" asks for. */
+	set(p, TCA_RONDO_TARGET, rtt && rtt < RTT_PER_TARGET ? 1 : rtt / RTT_PER_TARGET);
+	return ACCEPTED;
+}
+
+static enum match take_inherit(struct parser *p, const char *word)
+{
+	if (!is(word, INHERIT_WORD))
+		return NO_MATCH;
+	for_each_option(opt, p->scope)
+		if (opt->flags & OPTION_LEAF)
+			set(p, opt->attr, opt->unset_value);
+	return ACCEPTED;
+}
+
+static enum match refuse_word(const struct parser *p, const char *word)
+{
+	const struct opt *opt = options;
+
+	while (opt->attr && !names_option(opt, word))
+		opt++;
+	if (opt->attr)
+		return refuse(p, "\"%s\" is an option of %s", word, help_owners(opt).s);
+	refuse(p, "unknown %s option \"%s\"", p->scope.is_class ? "class" : "qdisc", word);
+	help_print(p->scope);
+	return REFUSED;
+}
+
+static enum match take_word(struct parser *p)
+{
+	const char *word = *p->next++;
+	enum match match;
+
+	if (is(word, "help")) {
+		help_print(p->scope);
+		return REFUSED;
+	}
+	for_each_option(opt, p->scope)
+		if (names_option(opt, word))
+			return take_option(p, opt, word);
+
+	if (p->scope.is_class) {
+		match = take_inherit(p, word);
+	} else {
+		match = take_link(p, word);
+		if (match == NO_MATCH)
+			match = take_rtt(p, word);
+	}
+	return match == NO_MATCH ? refuse_word(p, word) : match;
+}
+
+/* On failure, the reason has been written to stderr. */
+bool parse_request(struct request *req, struct scope scope, const char *dev, int argc, char **argv)
+{
+	struct parser p = { .req = req, .scope = scope, .dev = dev, .next = argv, .end = argv + argc };
+
+	req->config = (struct attrs){};
+	while (p.next < p.end)
+		if (take_word(&p) != ACCEPTED)
+			return false;
+	return true;
+}

@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The entry points that tc looks for. It opens q_KIND.so and takes KIND_qdisc_util, so one
+ * library, under five names, serves all kinds.
+ */
+#include "iproute2.h"
+#include "parse.h"
+#include "print.h"
+#include "stats.h"
+
+static struct scope scope_of(const struct qdisc_util *qu, bool is_class)
+{
+	return (struct scope){ kind_find(qu->id), is_class };
+}
+
+static int put_option(struct nlmsghdr *n, int room, struct request *req, const struct opt *opt)
+{
+	uint64_t wide = req->config.value[opt->attr];
+	uint32_t narrow = wide;
+
+	if (opt->flags & OPTION_LIST)
+		return addattr_l(n, room, opt->attr, request_list(req, opt),
+				 narrow * sizeof(uint32_t));
+	if (option_width(opt) == sizeof(wide))
+		return addattr_l(n, room, opt->attr, &wide, sizeof(wide));
+	return addattr_l(n, room, opt->attr, &narrow, sizeof(narrow));
+}
+
+static int parse(struct scope scope, int argc, char **argv, struct nlmsghdr *n, const char *dev)
+{
+	int room = scope.is_class ? TC_CLASS_ROOM : TC_QDISC_ROOM;
+	unsigned int start = NLMSG_ALIGN(n->nlmsg_len);
+	struct rtattr *nest = (void *)((char *)n + start);
+	struct request req;
+
+	if (!parse_request(&req, scope, dev, argc, argv) ||
+	    addattr_l(n, room, TCA_OPTIONS | NLA_F_NESTED, NULL, 0))
+		return -1;
+	for_each_option(opt, scope)
+		if (attrs_has(&req.config, opt->attr) && put_option(n, room, &req, opt))
+			return -1;
+	nest->rta_len = n->nlmsg_len - start;
+	return 0;
+}
+
+static int print(struct scope scope, const struct rtattr *nest)
+{
+	struct attrs config;
+
+	if (nest) {
+		options_decode(&config, scope, RTA_DATA(nest), RTA_PAYLOAD(nest));
+		print_options(scope, &config);
+	}
+	return 0;
+}
+
+static int rondo_parse_qopt(const struct qdisc_util *qu, int argc, char **argv, struct nlmsghdr *n,
+			    const char *dev)
+{
+	return parse(scope_of(qu, false), argc, argv, n, dev);
+}
+
+static int rondo_parse_copt(const struct qdisc_util *qu, int argc, char **argv, struct nlmsghdr *n,
+			    const char *dev)
+{
+	return parse(scope_of(qu, true), argc, argv, n, dev);
+}
+
+static int rondo_print_qopt(const struct qdisc_util *qu, FILE *f, struct rtattr *nest)
+{
+	return print(scope_of(qu, false), nest);
+}
+
+static int rondo_print_copt(const struct qdisc_util *qu, FILE *f, struct rtattr *nest)
+{
+	return print(scope_of(qu, true), nest);
+}
+
+static int rondo_print_xstats(const struct qdisc_util *qu, FILE *f, struct rtattr *nest)
+{
+	struct attrs own, unclassified;
+
+	if (nest) {
+		stats_decode(&own, &unclassified, RTA_DATA(nest), RTA_PAYLOAD(nest));
+		print_stats(&own, &unclassified);
+	}
+	return 0;
+}
+
+/* Not const: tc links them into a list. Nothing else is exported, lest it clash with tc. */
+#define EXPORTED __attribute__((__visibility__("default")))
+#define QDISC_UTIL(name, NAME)					\
+	EXPORTED struct qdisc_util name##_qdisc_util = {	\
+		.id		= #name,			\
+		.parse_qopt	= rondo_parse_qopt,		\
+		.print_qopt	= rondo_print_qopt,		\
+		.print_xstats	= rondo_print_xstats,		\
+		.parse_copt	= rondo_parse_copt,		\
+		.print_copt	= rondo_print_copt,		\
+	};
+
+FOR_EACH_KIND(QDISC_UTIL)
