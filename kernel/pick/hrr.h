@@ -1,0 +1,256 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Hierarchical Round Robin, after Pyun.
+ *
+ * Every inner node runs a weighted round robin over its children, and each
+ * packet is chosen afresh from the root. A node's round is thus spread over
+ * many turns of its parent, and a leaf waits for siblings, not for cousins.
+ *
+ * The paper counts packets of one size. Here a turn is worth bytes, as
+ * surplus.h describes, and a node can be blocked.
+ */
+#ifndef RONDO_PICK_HRR_H
+#define RONDO_PICK_HRR_H
+
+#include <linux/bitops.h>
+#include <linux/container_of.h>
+#include <linux/minmax.h>
+
+#include "queue.h"
+#include "surplus.h"
+
+#define HRR_SHARE_MAX	((1ULL << 37) - 1)
+#define HRR_TURN_MAX	(1U << 31)
+/* Credit per byte: all the precision that share * unit leaves room for. */
+#define HRR_BYTE	4U
+
+/*
+ * Zeroed, then given a parent and a share. A node is in its parent's ring
+ * exactly while hrr_ready(). The ring runs from the child in service to @last,
+ * and on through those that wait for the next round.
+ */
+struct hrr_node {
+	struct pick_link link;
+	struct hrr_node *parent;	/* NULL for the root */
+	u64 share;			/* a weight or a rate */
+	s64 credit;			/* at most one turn's */
+	u32 served;			/* the parent's round at its latest turn */
+	bool active;			/* a leaf with packets */
+	bool blocked;
+
+	/* As a parent */
+	u8 scale;			/* a share of 1 << scale earns one unit */
+	struct pick_queue ring;
+	struct pick_link *last;		/* NULL between rounds */
+	u32 round;
+	u32 backlogged;			/* children, the blocked ones included */
+};
+
+/* Zeroed, then given a quantum. */
+struct hrr {
+	struct surplus surplus;
+	struct hrr_node root;
+};
+
+static inline void hrr_set_quantum(struct hrr *s, u32 quantum)
+{
+	surplus_set_quantum(&s->surplus, quantum);
+}
+
+static __always_inline bool hrr_idle(const struct hrr *s)
+{
+	return pick_queue_empty(&s->root.ring);
+}
+
+static __always_inline bool hrr_ready(const struct hrr_node *v)
+{
+	return !v->blocked && (v->active || !pick_queue_empty(&v->ring));
+}
+
+static __always_inline struct hrr_node *hrr_head(const struct hrr_node *p)
+{
+	return container_of(p->ring.first, struct hrr_node, link);
+}
+
+/* The credit that a turn earns @v, a child of @p. */
+static __always_inline s64 hrr_earning(const struct hrr *s, const struct hrr_node *p,
+				       const struct hrr_node *v)
+{
+	return (v->share * (s->surplus.unit * HRR_BYTE)) >> p->scale;
+}
+
+/*
+ * @v has become ready. If a block kept it from its turn in this round, or from
+ * the rest of it, it goes to the end of the round and so loses nothing.
+ */
+static __always_inline void hrr_enter(struct hrr_node *v)
+{
+	struct hrr_node *p;
+
+	for (; (p = v->parent); v = p) {
+		bool first = pick_queue_empty(&p->ring);
+
+		if (p->last && (v->served != p->round || v->credit > 0)) {
+			struct pick_queue next_round = { p->last->next };
+
+			pick_queue_append(&next_round, &v->link);
+			p->last = &v->link;
+		} else {
+			pick_queue_append(&p->ring, &v->link);
+		}
+		if (!first || p->blocked)
+			break;
+	}
+}
+
+/* @v is no longer ready. */
+static __always_inline void hrr_leave(struct hrr_node *v)
+{
+	struct hrr_node *p;
+
+	for (; (p = v->parent); v = p) {
+		if (p->last == &v->link)
+			p->last = p->ring.first == &v->link ? NULL : v->link.prev;
+		if (!pick_queue_remove(&p->ring, &v->link) || p->blocked)
+			break;
+	}
+}
+
+/* A newcomer waits for the next round, at each level that was idle. */
+static __always_inline void hrr_activate(struct hrr_node *leaf)
+{
+	struct hrr_node *v, *p;
+
+	for (v = leaf; (p = v->parent); v = p) {
+		v->served = p->round;
+		if (p->backlogged++)
+			break;
+	}
+	leaf->active = true;
+	if (!leaf->blocked)
+		hrr_enter(leaf);
+}
+
+/* Credit is lost. Debt is kept, unless no sibling waits to be repaid. */
+static __always_inline void hrr_deactivate(struct hrr_node *leaf)
+{
+	struct hrr_node *v, *p;
+
+	leaf->active = false;
+	if (!leaf->blocked)
+		hrr_leave(leaf);
+	for (v = leaf; (p = v->parent); v = p) {
+		if (--p->backlogged) {
+			v->credit = min_t(s64, v->credit, 0);
+			break;
+		}
+		v->credit = 0;
+	}
+}
+
+/* For any node but the root, with or without packets. */
+static __always_inline void hrr_block(struct hrr_node *v)
+{
+	if (hrr_ready(v))
+		hrr_leave(v);
+	v->blocked = true;
+}
+
+static __always_inline void hrr_unblock(struct hrr_node *v)
+{
+	v->blocked = false;
+	if (hrr_ready(v))
+		hrr_enter(v);
+}
+
+static __always_inline void hrr_end_turn(struct hrr_node *p)
+{
+	if (p->last == p->ring.first)
+		p->last = NULL;
+	pick_queue_rotate(&p->ring);
+}
+
+/* The child of @p whose turn it is. */
+static __always_inline struct hrr_node *hrr_pick_child(struct hrr *s, struct hrr_node *p)
+{
+	u32 vain;
+
+	for (vain = 0;; vain++) {
+		struct hrr_node *v = hrr_head(p);
+
+		if (!p->last) {
+			p->last = v->link.prev;
+			p->round++;
+		} else if (v->served == p->round) {
+			return v;
+		}
+		v->served = p->round;
+		v->credit = min_t(s64, v->credit, 0) + hrr_earning(s, p, v);
+		if (likely(v->credit > 0) ||
+		    v->credit > -surplus_overdraft(&s->surplus, vain) * HRR_BYTE)
+			return v;
+		hrr_end_turn(p);
+	}
+}
+
+/* Returns the same leaf until it is charged, blocked or deactivated. */
+static __always_inline struct hrr_node *hrr_pick(struct hrr *s)
+{
+	struct hrr_node *v = &s->root;
+
+	if (hrr_idle(s))
+		return NULL;
+	do {
+		v = hrr_pick_child(s, v);
+	} while (!v->active);
+	return v;
+}
+
+/* The leaf @v has sent @len bytes. */
+static __always_inline void hrr_charge(struct hrr *s, struct hrr_node *v, u32 len)
+{
+	struct hrr_node *p = v->parent;
+
+	surplus_sent(&s->surplus, len);
+	do {
+		v->credit -= len * HRR_BYTE;
+		if (v->credit <= 0 && p->ring.first == &v->link)
+			hrr_end_turn(p);
+		v = p;
+	} while ((p = v->parent));
+}
+
+/*
+ * The most bytes that @v may be due in one go. The turns of its ancestors
+ * count, because a child with idle siblings gets the whole of them.
+ */
+static __always_inline u32 hrr_turn(const struct hrr *s, const struct hrr_node *v)
+{
+	const struct hrr_node *p;
+	u64 bytes = 0;
+
+	for (; (p = v->parent); v = p)
+		bytes += min_t(u64, (u64)hrr_earning(s, p, v) / HRR_BYTE, HRR_TURN_MAX) +
+			 s->surplus.largest;
+	return min_t(u64, bytes, HRR_TURN_MAX);
+}
+
+/* At any time. A turn in progress may get shorter, but not longer. */
+static inline void hrr_set_share(struct hrr *s, struct hrr_node *v, u64 share)
+{
+	v->share = share;
+	v->credit = min(v->credit, hrr_earning(s, v->parent, v));
+}
+
+/*
+ * At any time. A child of @p with the share @lightest, which is not 0, earns
+ * from one unit up to two in a turn, and its siblings in proportion.
+ */
+static inline void hrr_set_lightest(struct hrr *s, struct hrr_node *p, u64 lightest)
+{
+	p->scale = fls64(lightest) - 1;
+	if (!pick_queue_empty(&p->ring))
+		hrr_set_share(s, hrr_head(p), hrr_head(p)->share);
+}
+
+#endif
