@@ -14,13 +14,14 @@
 
 #include <linux/bitops.h>
 #include <linux/container_of.h>
+#include <linux/limits.h>
 #include <linux/minmax.h>
 
 #include "queue.h"
 #include "surplus.h"
 
 #define HRR_SHARE_MAX	((1ULL << 37) - 1)
-#define HRR_TURN_MAX	(1U << 31)
+#define HRR_TURN_MAX	S32_MAX
 /* Credit per byte: all the precision that share * unit leaves room for. */
 #define HRR_BYTE	4U
 

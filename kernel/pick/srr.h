@@ -14,6 +14,7 @@
 #define RONDO_PICK_SRR_H
 
 #include <linux/container_of.h>
+#include <linux/limits.h>
 #include <linux/minmax.h>
 
 #include "queue.h"
@@ -21,7 +22,7 @@
 #include "surplus.h"
 
 #define SRR_WEIGHT_MAX	((1U << SRR_GROUPS) - 1)
-#define SRR_TURN_MAX	(1U << 31)
+#define SRR_TURN_MAX	S32_MAX
 #define SRR_PARK	64
 
 struct srr_node {

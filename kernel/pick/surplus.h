@@ -20,7 +20,7 @@
 #include <linux/minmax.h>
 #include <linux/types.h>
 
-#define SURPLUS_QUANTUM_MAX	(1U << 24)
+#define SURPLUS_QUANTUM_MAX	(1 << 24)
 #define SURPLUS_SPAN		8U
 #define SURPLUS_PATIENCE	32U
 

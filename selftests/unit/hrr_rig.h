@@ -8,7 +8,7 @@
 #include "harness.h"
 #include "pick/hrr.h"
 
-#define ENDLESS		(1U << 31)	/* packets */
+#define ENDLESS		S32_MAX	/* packets */
 
 struct class {
 	struct hrr_node node;

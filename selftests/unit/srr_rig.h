@@ -8,8 +8,7 @@
 #include "harness.h"
 #include "pick/srr.h"
 
-#define ENDLESS		(1U << 31)	/* packets */
-#define for_each_mode(mode) for (mode = SRR_MODE_SRR; (mode) <= SRR_MODE_SHARP; (mode)++)
+#define ENDLESS		S32_MAX	/* packets */
 
 static const char * const mode_names[] = { "srr", "plus", "sharp" };
 

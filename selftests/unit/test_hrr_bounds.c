@@ -71,7 +71,7 @@ TEST(latency_bound)
 		u32 largest = sizes[run % 4][0], unit = sizes[run % 4][1], style = rnd(4);
 		u32 start = rnd(500), probe;
 		bool fixed = unit == largest && rnd(2);
-		double part, latency, link = 0;
+		double part, latency, elapsed = 0;
 		int c = -1;
 
 		test_context("run %u", run);
@@ -89,8 +89,8 @@ TEST(latency_bound)
 			c = serve(len);
 			if (step < start)
 				continue;
-			link += len;
-			worst = fmax(worst, (link - classes[probe].sent / part) / latency);
+			elapsed += len;
+			worst = fmax(worst, (elapsed - classes[probe].sent / part) / latency);
 			CHECK_LE(worst, 1 + 1e-9);
 		}
 	}

@@ -59,7 +59,7 @@ TEST_VECTORS(vector, json_get(&srr_json, "cases"))
 	enum srr_mode mode;
 	u32 modes = 0;
 
-	for_each_mode(mode) {
+	for (mode = 0; mode < ARRAY_SIZE(mode_names); mode++) {
 		if (!json_find(expected, mode_names[mode]))
 			continue;
 		run_vector(vector, mode, json_get(expected, mode_names[mode]));
@@ -397,7 +397,7 @@ TEST(matches_naive_model)
 	u32 run;
 
 	make_spread();
-	for_each_mode(mode)
+	for (mode = 0; mode < ARRAY_SIZE(mode_names); mode++)
 		for (run = 0; run < 60; run++)
 			run_model(mode, run);
 }

@@ -40,7 +40,7 @@ TEST(a_round_is_exact)
 	enum srr_mode mode;
 	u32 run, count;
 
-	for_each_mode(mode) {
+	for (mode = 0; mode < ARRAY_SIZE(mode_names); mode++) {
 		for (run = 0; run < 20; run++) {
 			test_context("mode %s, run %u", mode_names[mode], run);
 			rig_setup(mode, MTU);
@@ -55,7 +55,7 @@ TEST(the_largest_group)
 {
 	enum srr_mode mode;
 
-	for_each_mode(mode) {
+	for (mode = 0; mode < ARRAY_SIZE(mode_names); mode++) {
 		rig_setup(mode, MTU);
 		while (class_count < ARRAY_SIZE(classes))
 			add_busy(class_count % 1000 ? 1 : 3);
@@ -204,7 +204,7 @@ TEST(one_packet_at_a_time_gets_its_share)
 	enum srr_mode mode;
 	u32 step;
 
-	for_each_mode(mode) {
+	for (mode = 0; mode < ARRAY_SIZE(mode_names); mode++) {
 		rig_setup(mode, MTU);
 		add_busy(16);
 		add_class(15);
@@ -271,7 +271,7 @@ TEST(a_common_factor_lengthens_runs_a_little)
 	enum srr_mode mode;
 	u32 factor;
 
-	for_each_mode(mode) {
+	for (mode = 0; mode < ARRAY_SIZE(mode_names); mode++) {
 		u32 least = longest_run(mode, 1, 2);
 
 		CHECK_EQ(longest_run(mode, 1024, 2048), least);
@@ -388,7 +388,7 @@ TEST(a_pick_is_short_and_shares_hold_with_huge_packets)
 	enum srr_mode mode;
 	u32 step, c;
 
-	for_each_mode(mode) {
+	for (mode = 0; mode < ARRAY_SIZE(mode_names); mode++) {
 		rig_setup(mode, 64);
 		vain_visits = 0;
 		while (class_count < 4096)
