@@ -111,9 +111,9 @@ load_kernel() {
 	# shellcheck source=/dev/null
 	. "$lab/kernels/$kernel"
 
-	"$top/scripts/need-packages" build-essential pkg-config libnl-3-dev busybox-static kmod \
-		cpio xz-utils zstd iproute2 iperf3 iputils-ping nftables ethtool tcpdump python3 \
-		"${packages[@]}"
+	"$top/scripts/need-packages" build-essential pkg-config libnl-3-dev libncurses-dev \
+		busybox-static kmod cpio xz-utils zstd iproute2 iperf3 iputils-ping nftables \
+		ethtool tcpdump tmux python3 "${packages[@]}"
 	mkdir -p "$cache"
 	exec {lock}>"$cache.lock"
 	flock "$lock"

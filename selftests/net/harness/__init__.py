@@ -1,0 +1,12 @@
+# SPDX-License-Identifier: GPL-2.0
+"""What a namespace case imports. Documentation/testing.md shows one."""
+from .cases import KINDS, case
+from .checks import Failure
+from .context import Test
+from .netlink import Stats
+from .netns import Namespace
+from .network import Network
+from .traffic import Result, order, raw, tcp, udp
+
+__all__ = ["KINDS", "Failure", "Namespace", "Network", "Result", "Stats", "Test", "case", "order",
+           "raw", "tcp", "udp"]

@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Declaring and finding cases."""
+import importlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Callable, Optional, Sequence
+
+KINDS = ("pdrr", "srrplus", "arr", "hrr", "wf")
+HERE = Path(__file__).resolve().parent.parent
+TOP = HERE.parent.parent
+
+Function = Callable[[Any], None]
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    module: str
+    function: Function
+    kind: str
+    kernels: tuple[str, ...]
+    quick: bool
+    shift: Optional[int]
+    timeout: int
+
+
+_declared: dict[str, Case] = {}
+
+
+def case(*, kinds: Sequence[str] = (), quick: bool = False, kernels: Sequence[str] = ("6.12",),
+         shift: int = 0, smp: bool = False, timeout: int = 120) -> Callable[[Function], Function]:
+    """Declare function NAME of test_TOPIC.py as the case TOPIC/NAME.
+
+    kinds    repeat it as TOPIC/NAME/KIND, with t.kind set; otherwise t.kind is "pdrr"
+    quick    run it on 6.1 too, and with --quick
+    kernels  where it runs. Any kernel given with -k stands in for 6.12
+    shift    on the simulated clock an instruction takes 2^shift ns
+    smp      use two CPUs and the ordinary clock instead
+    timeout  real seconds after which it counts as hung
+    """
+    def declare(function: Function) -> Function:
+        module = function.__module__
+        base = f"{module.removeprefix('test_')}/{function.__name__}"
+        for kind in kinds or ("pdrr",):
+            name = f"{base}/{kind}" if kinds else base
+            if name in _declared:
+                raise ValueError(f"two cases are called {name}")
+            _declared[name] = Case(name, module, function, kind,
+                                   (*kernels, "6.1") if quick else tuple(kernels), quick,
+                                   None if smp else shift, timeout)
+        return function
+    return declare
+
+
+def load(module: str, name: str) -> Case:
+    importlib.import_module(module)
+    return _declared[name]
+
+
+def load_all(pattern: str = "test_*.py") -> list[Case]:
+    modules = [path.stem for path in sorted(HERE.glob(pattern))]
+    for module in modules:
+        importlib.import_module(module)
+    return [c for c in _declared.values() if c.module in modules]
