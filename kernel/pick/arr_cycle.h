@@ -19,7 +19,6 @@
 
 #include <linux/bitops.h>
 #include <linux/container_of.h>
-#include <linux/limits.h>
 #include <linux/math64.h>
 #include <linux/minmax.h>
 
@@ -201,6 +200,9 @@ static inline void arr_restart(const struct arr_cycle *c, struct arr_member *m,
  */
 #define ARR_WEIGHT_SHIFT	15
 
+/* Three of the longest packets. Only a quantum that was raised meanwhile earns more. */
+#define ARR_LAG_MAX		(3LL << (20 + ARR_WEIGHT_SHIFT))
+
 struct arr_weighted {
 	u32 quantum;		/* the base, 64 to 2^24 bytes */
 	u32 weights;		/* of the members that have joined */
@@ -277,7 +279,7 @@ static __always_inline void arr_weighted_charge(struct arr_weighted *w, struct a
 	s64 quantum = arr_weighted_quantum(w, m);
 	struct arr_cycle *c = &w->cycle;
 
-	arr_earn(c, m, quantum, S64_MAX);
+	arr_earn(c, m, quantum, quantum + ARR_LAG_MAX);
 	arr_spend(c, m, quantum, (s64)len << ARR_WEIGHT_SHIFT);
 	if (!c->ready || w->weights == m->share.weight)
 		return;

@@ -14,7 +14,7 @@
 #ifndef RONDO_PICK_ARR_PLAN_H
 #define RONDO_PICK_ARR_PLAN_H
 
-#include <linux/time64.h>
+#include <linux/limits.h>
 
 #include "arr_cycle.h"
 

@@ -17,6 +17,8 @@
 #ifndef RONDO_PICK_WF_H
 #define RONDO_PICK_WF_H
 
+#include <linux/limits.h>
+
 #include "arr_cycle.h"
 #include "meter.h"
 

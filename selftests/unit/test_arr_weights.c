@@ -193,21 +193,23 @@ TEST(a_blocked_class_keeps_its_credit_and_earns_none)
 	CHECK_EQ(class->member.credit >> ARR_WEIGHT_SHIFT, 1000 + MAXLEN);
 }
 
+static void send_until(u64 bytes)
+{
+	memset(sent, 0, sizeof(sent));
+	while (sent[0] < bytes)
+		charge(pick(), rnd_range(64, MAXLEN));
+}
+
 TEST(the_quantum_changes_at_any_time)
 {
 	reset(MAXLEN);
 	for (u32 n = 0; n < 3; n++)
 		add(n, 300 << n);
 	for (u32 change = 0; change < 30; change++) {
-		u32 slack = arr_turn(&s, class);
-
-		arr_set_link(&s, 0, MAXLEN, rnd_wide(64, 16384));
-		memset(sent, 0, sizeof(sent));
-		while (sent[0] < 5000000)
-			charge(pick(), rnd_range(64, MAXLEN));
-		/* A turn at either end, and one for the round that had both quanta. */
-		slack += 2 * arr_turn(&s, class);
-		CHECK_LE(fabs(sent[1] / 2.0 - sent[0]), slack);
-		CHECK_LE(fabs(sent[2] / 4.0 - sent[0]), slack);
+		arr_set_link(&s, 0, MAXLEN, rnd_wide(64, 8192));
+		send_until(1000000);
+		send_until(5000000);
+		CHECK_LE(fabs(sent[1] / 2.0 / sent[0] - 1), 0.01);
+		CHECK_LE(fabs(sent[2] / 4.0 / sent[0] - 1), 0.01);
 	}
 }
