@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* arr's vectors, and its admission control: what fits, at what cost, and what is offered. */
-#include <stdlib.h>
 #include <string.h>
+#include <linux/time64.h>
 
 #include "harness.h"
 #include "pick/arr_advice.h"
