@@ -2,15 +2,13 @@
 # Run "make help" for the targets.
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
-PREFIX ?= /usr
-DESTDIR ?=
 
 BUILD := $(CURDIR)/build
 RELEASE = $(shell sed -n 's/.*UTS_RELEASE "\(.*\)"/\1/p' '$(KDIR)/include/generated/utsrelease.h')
 MODULES = $(BUILD)/modules/$(RELEASE)$(if $(ARCH),-$(ARCH))
 MODULE_DIR = $(DESTDIR)/lib/modules/$(RELEASE)/updates/rondo
 DEPMOD = $(if $(DESTDIR),,PATH="$$PATH:/usr/sbin:/sbin" depmod $(RELEASE))
-TOOLS = $(MAKE) -C tc O='$(BUILD)/tc' PREFIX='$(PREFIX)' DESTDIR='$(DESTDIR)'
+TOOLS = $(MAKE) -C tc O='$(BUILD)/tc'
 
 MAKEFLAGS += --no-print-directory
 
@@ -60,12 +58,12 @@ modules: have-headers
 	@echo 'The modules are in $(MODULES)/kernel'
 
 tools: have-libnl
-	@$(TOOLS)
+	+@$(TOOLS)
 
 install: all
 	install -D -m 644 -t '$(MODULE_DIR)' '$(MODULES)'/kernel/*.ko
 	$(DEPMOD)
-	@$(TOOLS) install
+	+@$(TOOLS) install
 
 # From every kernel, since the one that they were built for may no longer be running.
 uninstall:
@@ -76,7 +74,7 @@ uninstall:
 		test -n '$(DESTDIR)' || PATH="$$PATH:/usr/sbin:/sbin" \
 			depmod "$$(basename "$${dir%/updates/rondo}")" || exit; \
 	done
-	@$(TOOLS) uninstall
+	+@$(TOOLS) uninstall
 
 clean:
 	rm -rf '$(BUILD)'
