@@ -107,6 +107,7 @@ load_kernel() {
 	memory=2G
 	append=                 # more of the kernel's command line
 	make_args=()            # for building modules
+	epilogue=true           # runs in the guest after a command that succeeded
 	packages=()
 	# shellcheck source=/dev/null
 	. "$lab/kernels/$kernel"

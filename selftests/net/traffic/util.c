@@ -59,7 +59,7 @@ union address address(const char *text, int offset, int port)
 		a.any.sa_family = AF_INET6;
 		low = &a.v6.sin6_addr.s6_addr32[3];
 	} else {
-		errx(2, "%s is not an address", text);
+		errx(2, "%s is neither IPv4 nor IPv6", text);
 	}
 	*low = htonl(ntohl(*low) + offset);
 	return a;
