@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-2.0
+obj-m += kernel/rondo_core.o
+obj-m += kernel/sch_pdrr.o
+
+rondo-core := aqm arrival change class classify derive evict extack leaf main \
+	      options pool qdisc rules shaper share stats
+
+# RONDO_DEBUG=1 builds modules that check their own invariants.
+ifeq ($(RONDO_DEBUG),1)
+rondo-core += debug
+ccflags-y += -DRONDO_DEBUG
+endif
+
+kernel/rondo_core-y := $(rondo-core:%=kernel/core/%.o)
+
+# Run the probes that compat.h lists against this kernel's headers.
+rondo-probes := $(shell sed -n 's/^ \* probe: //p' $(src)/kernel/core/compat.h | \
+	while read -r macro header word; do \
+		grep -qsw "$$word" "$(srctree)/include/$$header" && echo "-D$$macro"; \
+	done)
+ccflags-y += $(rondo-probes)

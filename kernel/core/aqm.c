@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * What happens to a packet that has waited longer than the qdisc's target.
+ *
+ * A class that gets little of the link needs a higher target, or CoDel would
+ * take the time that one packet needs for a standing queue. As in cake, the
+ * target is at least one and a half packet times, and the interval grows with it.
+ */
+#include <net/inet_ecn.h>
+
+#include "core.h"
+#include "leaf.h"
+
+#define RONDO_PACE_WINDOW	(50 * NSEC_PER_MSEC >> RONDO_TICK_SHIFT)
+#define RONDO_PACE_PACKETS	4
+#define RONDO_MTU_TIME_MAX	(60ULL * NSEC_PER_SEC >> RONDO_TICK_SHIFT)
+
+/* A flow that ignores CoDel holds packets for at most this many intervals. */
+#define RONDO_OVERDUE_INTERVALS	10
+
+/* Drops in one dequeue, after which a packet is sent whatever its age. */
+#define RONDO_DROPS_MAX		64
+
+/*
+ * A window lasts as long as each packet seen here was already waiting when the
+ * one before it left, so the class had backlog throughout.
+ */
+static void rondo_pace_sample(const struct rondo_sched *q, struct rondo_class *cl, u32 now,
+			      u32 sojourn)
+{
+	u32 sent = u64_stats_read(&cl->bstats.bytes);
+	struct rondo_pace *pace = &cl->pace;
+	u32 time = now - pace->start, bytes = sent - pace->bytes;
+	bool unbroken = now - pace->last <= sojourn;
+
+	pace->last = now;
+	if (unbroken) {
+		if (time < RONDO_PACE_WINDOW || bytes < RONDO_PACE_PACKETS * q->mtu)
+			return;
+		pace->mtu_time = min(div_u64((u64)time * q->mtu, bytes), RONDO_MTU_TIME_MAX);
+	}
+	pace->start = now;
+	pace->bytes = sent;
+}
+
+/* The target of @cl, in ticks. */
+u32 rondo_aqm_target(const struct rondo_sched *q, const struct rondo_class *cl)
+{
+	u64 per_byte = q->link.per_byte;
+	u32 mtu_time = cl->pace.mtu_time;
+
+	if (q->conf.target)
+		return q->target;
+
+	for (; cl; cl = cl->parent)
+		per_byte = max(per_byte, cl->ceil.per_byte);
+	mtu_time = clamp_t(u64, per_byte * q->max_len >> (RONDO_CLOCK_SHIFT + RONDO_TICK_SHIFT),
+			   mtu_time, RONDO_MTU_TIME_MAX);
+	return max(q->target, mtu_time + mtu_time / 2);
+}
+
+static u32 rondo_aqm_interval(const struct rondo_sched *q, u32 target)
+{
+	if (q->conf.target && q->conf.interval)
+		return q->interval;
+	return max(q->interval + target - q->target, 2 * target);
+}
+
+/* @skb has just been taken from @flow. */
+enum rondo_verdict rondo_aqm(struct rondo_sched *q, struct rondo_class *cl,
+			     struct rondo_flow *flow, struct sk_buff *skb, u64 now)
+{
+	u32 sojourn = rondo_sojourn(skb, now), ticks = now >> RONDO_TICK_SHIFT;
+	bool spare = flow->spare_next || q->dropped.packets >= RONDO_DROPS_MAX;
+	u32 target, interval;
+
+	flow->spare_next = false;
+	if (!cl->codel || sojourn < q->target)
+		goto below;
+	rondo_pace_sample(q, cl, ticks, sojourn);
+
+	/* A flow with nothing behind this packet waits for its turn, not for itself. */
+	target = rondo_aqm_target(q, cl);
+	if (sojourn < target || !flow->head || cl->backlog <= q->mtu)
+		goto below;
+	if (spare)
+		return RONDO_SEND;
+
+	interval = rondo_aqm_interval(q, target);
+	if (flow->codel.state == RONDO_CODEL_DROPPING &&
+	    sojourn / RONDO_OVERDUE_INTERVALS > interval)
+		return RONDO_DROP;
+	if (!rondo_codel_above(&flow->codel, ticks, interval))
+		return RONDO_SEND;
+
+	if (q->conf.ecn && INET_ECN_set_ce(skb)) {
+		cl->marks++;
+		return RONDO_SEND;
+	}
+	if (!q->conf.ingress)
+		return RONDO_DROP;
+
+	/* Charged drops could use up a flow's whole share: leave it half. */
+	flow->spare_next = true;
+	return RONDO_DROP_CHARGED;
+
+below:
+	rondo_codel_below(&flow->codel);
+	return RONDO_SEND;
+}
+EXPORT_SYMBOL_GPL(rondo_aqm);

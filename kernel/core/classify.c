@@ -1,0 +1,145 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Filters, marks, and what is read from a packet's IP header. */
+#include <linux/jhash.h>
+#include <linux/netfilter.h>
+#include <net/dsfield.h>
+#include <net/flow_dissector.h>
+#include <net/netfilter/nf_conntrack_tuple.h>
+
+#include "classify.h"
+
+/* The outermost IP header, behind any VLAN tags or PPPoE. Zero if there is none. */
+struct rondo_ip {
+	struct flow_dissector_key_control control;
+	struct flow_dissector_key_basic basic;
+	struct flow_dissector_key_ip ip;
+	struct flow_dissector_key_ipv4_addrs v4;
+	struct flow_dissector_key_ipv6_addrs v6;
+};
+
+static struct flow_dissector rondo_dissector __ro_after_init;
+
+void __init rondo_classify_init(void)
+{
+	static const struct flow_dissector_key keys[] __initconst = {
+		{ FLOW_DISSECTOR_KEY_CONTROL, offsetof(struct rondo_ip, control) },
+		{ FLOW_DISSECTOR_KEY_BASIC, offsetof(struct rondo_ip, basic) },
+		{ FLOW_DISSECTOR_KEY_IP, offsetof(struct rondo_ip, ip) },
+		{ FLOW_DISSECTOR_KEY_IPV4_ADDRS, offsetof(struct rondo_ip, v4) },
+		{ FLOW_DISSECTOR_KEY_IPV6_ADDRS, offsetof(struct rondo_ip, v6) },
+	};
+
+	skb_flow_dissector_init(&rondo_dissector, keys, ARRAY_SIZE(keys));
+}
+
+/* Whether @skb is of @protocol, with @len bytes of its header in the linear part. */
+static bool rondo_is_plain(const struct sk_buff *skb, u16 protocol, u32 len)
+{
+	return skb->protocol == htons(protocol) &&
+	       skb_network_header(skb) + len <= skb_tail_pointer(skb);
+}
+
+/* Most packets are plain IP, which needs no dissector. */
+static void rondo_read_ip(const struct sk_buff *skb, struct rondo_ip *ip)
+{
+	memset(ip, 0, sizeof(*ip));
+	if (rondo_is_plain(skb, ETH_P_IP, sizeof(struct iphdr))) {
+		ip->control.addr_type = FLOW_DISSECTOR_KEY_IPV4_ADDRS;
+		ip->ip.tos = ipv4_get_dsfield(ip_hdr(skb));
+		ip->v4.src = ip_hdr(skb)->saddr;
+		ip->v4.dst = ip_hdr(skb)->daddr;
+	} else if (rondo_is_plain(skb, ETH_P_IPV6, sizeof(struct ipv6hdr))) {
+		ip->control.addr_type = FLOW_DISSECTOR_KEY_IPV6_ADDRS;
+		ip->ip.tos = ipv6_get_dsfield(ipv6_hdr(skb));
+		ip->v6.src = ipv6_hdr(skb)->saddr;
+		ip->v6.dst = ipv6_hdr(skb)->daddr;
+	} else {
+		skb_flow_dissect(skb, &rondo_dissector, ip, FLOW_DISSECTOR_F_STOP_BEFORE_ENCAP);
+	}
+}
+
+/*
+ * Replace the addresses with those from before NAT. A packet that has not met
+ * netfilter yet, as on ifb, is looked up, which finds the opposite direction.
+ */
+static void rondo_undo_nat(const struct sk_buff *skb, struct rondo_ip *ip)
+{
+#if IS_ENABLED(CONFIG_NF_CONNTRACK)
+	struct nf_conntrack_tuple tuple = {};
+
+	if (!nf_ct_get_tuple_skb(&tuple, skb))
+		return;
+	if (!skb_get_nfct(skb))
+		swap(tuple.src.u3, tuple.dst.u3);
+
+	if (tuple.src.l3num == NFPROTO_IPV4) {
+		ip->v4.src = tuple.src.u3.ip;
+		ip->v4.dst = tuple.dst.u3.ip;
+	} else if (tuple.src.l3num == NFPROTO_IPV6) {
+		ip->v6.src = tuple.src.u3.in6;
+		ip->v6.dst = tuple.dst.u3.in6;
+	}
+#endif
+}
+
+/* Frames without an IP header are all one host. */
+u32 rondo_host_hash(const struct sk_buff *skb, u8 mode, u32 seed)
+{
+	bool by_source = (mode & ~RONDO_MODE_NAT) == RONDO_FLOW_SRCHOST;
+	struct rondo_ip ip;
+
+	rondo_read_ip(skb, &ip);
+	if ((mode & RONDO_MODE_NAT) && ip.control.addr_type)
+		rondo_undo_nat(skb, &ip);
+
+	if (ip.control.addr_type == FLOW_DISSECTOR_KEY_IPV6_ADDRS)
+		return jhash2((__force u32 *)(by_source ? &ip.v6.src : &ip.v6.dst), 4, seed);
+	return (__force u32)(by_source ? ip.v4.src : ip.v4.dst);
+}
+
+static struct rondo_class *rondo_find_leaf(const struct rondo_sched *q, u32 minor)
+{
+	struct rondo_class *cl = minor <= RONDO_MINOR_MAX ? rondo_class_find(q, minor) : NULL;
+
+	return cl && !cl->children ? cl : NULL;
+}
+
+struct rondo_class *rondo_classify_rules(struct rondo_sched *q, struct sk_buff *skb)
+{
+	struct tcf_proto *filters = rcu_dereference_bh(q->filter_list);
+	struct rondo_class *cl = NULL;
+	u32 mask = q->conf.fwmark;
+
+	if (filters) {
+		struct tcf_result res = {};
+
+		switch (tcf_classify_qdisc(skb, filters, &res, false)) {
+		case TC_ACT_QUEUED:
+		case TC_ACT_STOLEN:
+		case TC_ACT_TRAP:
+			q->filter_code = NET_XMIT_SUCCESS | __NET_XMIT_STOLEN;
+			return NULL;
+		case TC_ACT_SHOT:
+			q->filter_code = NET_XMIT_SUCCESS | __NET_XMIT_BYPASS;
+			return NULL;
+		case TC_ACT_UNSPEC:
+			break;
+		default:
+			/* A BPF program gives the minor alone. */
+			if (!TC_H_MAJ(res.classid) ||
+			    TC_H_MAJ(res.classid) == rondo_qdisc(q)->handle)
+				cl = rondo_find_leaf(q, TC_H_MIN(res.classid));
+		}
+	}
+	if (!cl && mask)
+		cl = rondo_find_leaf(q, (skb->mark & mask) >> __ffs(mask));
+	if (!cl && q->dscp_taken) {
+		struct rondo_ip ip;
+
+		rondo_read_ip(skb, &ip);
+		if (ip.control.addr_type)
+			cl = rondo_find_leaf(q, q->dscp_minor[ip.ip.tos >> 2]);
+	}
+	return cl ?: q->fallback;
+}
+EXPORT_SYMBOL_GPL(rondo_classify_rules);

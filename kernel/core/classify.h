@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A packet's class is the first leaf named by skb->priority, a filter, the
+ * firewall mark, the DSCP or `default`. Failing all, it is unclassified.
+ */
+#ifndef RONDO_CLASSIFY_H
+#define RONDO_CLASSIFY_H
+
+#include "kind.h"
+
+struct rondo_class *rondo_classify_rules(struct rondo_sched *q, struct sk_buff *skb);
+u32 rondo_host_hash(const struct sk_buff *skb, u8 mode, u32 seed);
+void rondo_classify_init(void);
+
+/* NULL if a filter has dropped or stolen the packet: q->filter_code then says which. */
+static __always_inline struct rondo_class *rondo_classify(const struct rondo_kind *kind,
+							  struct rondo_sched *q,
+							  struct sk_buff *skb)
+{
+	if (TC_H_MAJ(skb->priority) == rondo_qdisc(q)->handle) {
+		struct rondo_class *cl = rondo_class_find(q, skb->priority);
+
+		if (likely(cl && !(kind->tree && cl->children)))
+			return cl;
+	}
+	if (!rcu_access_pointer(q->filter_list) && !q->by_header)
+		return q->fallback;
+	return rondo_classify_rules(q, skb);
+}
+
+#endif

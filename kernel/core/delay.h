@@ -1,0 +1,103 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A histogram of recent queueing delay, in ticks (see codel.h).
+ *
+ * There are four bins to an octave, from 4 us to 8 s, so a percentile is off by
+ * at most a quarter and 4 us. Counts halve every 2 s, and when one is full.
+ */
+#ifndef RONDO_DELAY_H
+#define RONDO_DELAY_H
+
+#include <linux/bitops.h>
+#include <linux/limits.h>
+#include <linux/math64.h>
+#include <linux/minmax.h>
+#include <linux/types.h>
+
+#define RONDO_DELAY_BINS	76
+#define RONDO_DELAY_BIAS	16	/* makes the first bins 4 ticks wide */
+#define RONDO_DELAY_TOP		((1U << 23) - 1 - RONDO_DELAY_BIAS)
+
+/* Ready for use when zeroed. */
+struct rondo_delay {
+	u32 max;
+	u32 period;		/* of the last sample */
+	u16 bin[RONDO_DELAY_BINS];
+};
+
+/* Several histograms added up, for reading. Ready for use when zeroed. */
+struct rondo_delay_sum {
+	u32 max;
+	u32 period;
+	u32 bin[RONDO_DELAY_BINS];
+};
+
+static inline u32 rondo_delay_period(u64 now_ns)
+{
+	return now_ns >> 31;
+}
+
+static inline void rondo_delay_halve(struct rondo_delay *d, u32 times)
+{
+	int i;
+
+	times = min(times, 16U);
+	for (i = 0; i < RONDO_DELAY_BINS; i++)
+		d->bin[i] >>= times;
+}
+
+static __always_inline void rondo_delay_record(struct rondo_delay *d, u32 ticks, u64 now_ns)
+{
+	u32 period = rondo_delay_period(now_ns);
+	u32 biased, octave;
+
+	if (unlikely(ticks > d->max))
+		d->max = ticks;
+	if (unlikely(period != d->period)) {
+		rondo_delay_halve(d, period - d->period);
+		d->period = period;
+	}
+	biased = min(ticks, RONDO_DELAY_TOP) + RONDO_DELAY_BIAS;
+	octave = __fls(biased) - 2;
+	if (unlikely(++d->bin[4 * octave + (biased >> octave) - 12] == U16_MAX))
+		rondo_delay_halve(d, 1);
+}
+
+static inline void rondo_delay_add(struct rondo_delay_sum *sum, const struct rondo_delay *d)
+{
+	u32 period = max(sum->period, d->period);
+	u32 sum_age = min(period - sum->period, 31U), age = min(period - d->period, 16U);
+	int i;
+
+	for (i = 0; i < RONDO_DELAY_BINS; i++)
+		sum->bin[i] = (sum->bin[i] >> sum_age) + (d->bin[i] >> age);
+	sum->period = period;
+	sum->max = max(sum->max, d->max);
+}
+
+static inline u32 rondo_delay_bin_start(int bin)
+{
+	return ((4U + bin % 4) << (bin / 4 + 2)) - RONDO_DELAY_BIAS;
+}
+
+/* Returns 0 if there are no samples. */
+static inline u32 rondo_delay_percentile(const struct rondo_delay_sum *sum, u32 percent)
+{
+	u64 total = 0, rank;
+	u32 start, width;
+	int i;
+
+	for (i = 0; i < RONDO_DELAY_BINS; i++)
+		total += sum->bin[i];
+	if (!total)
+		return 0;
+
+	rank = div_u64(total * percent + 99, 100) - 1;
+	for (i = 0; rank >= sum->bin[i]; i++)
+		rank -= sum->bin[i];
+	start = rondo_delay_bin_start(i);
+	width = rondo_delay_bin_start(i + 1) - start;
+	return min_t(u32, sum->max, start + div_u64(rank * width + width / 2, sum->bin[i]));
+}
+
+#endif

@@ -1,0 +1,205 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The way out: link shaper, class, flow, CoDel, and then charging them all. */
+#ifndef RONDO_DEQUEUE_H
+#define RONDO_DEQUEUE_H
+
+#include "leaf.h"
+#include "shaper.h"
+
+/* Throttled classes released by one dequeue. The next ones release the rest. */
+#define RONDO_RELEASE_MAX	16
+
+static noinline void rondo_release(struct rondo_sched *q, u64 now)
+{
+	struct rondo_class *cl, *next;
+	struct rb_node *first;
+	int i;
+
+	for (i = 0; i < RONDO_RELEASE_MAX && (first = rb_first_cached(&q->throttled)); i++) {
+		cl = rb_entry(first, struct rondo_class, throttled);
+		if (cl->ceil.next > now + q->early)
+			break;
+		rondo_link_resume(&rondo_kind, q, cl->ceil.next);
+		rondo_unblock(&rondo_kind, q, cl);
+	}
+
+	/* A peek may empty the child, but that takes no other class off the list. */
+	list_for_each_entry_safe(cl, next, &q->stalled, stalled) {
+		if (cl->child->ops->peek(cl->child) && cl->state == RONDO_STALLED) {
+			rondo_link_resume(&rondo_kind, q, now);
+			rondo_unblock(&rondo_kind, q, cl);
+		}
+		rondo_follow_child(&rondo_kind, q, cl, q->max_len, now);
+	}
+}
+
+static __always_inline void rondo_charge(struct rondo_sched *q, struct rondo_class *cl,
+					 struct rondo_sent sent, u64 now)
+{
+	rondo_kind.charge(q, cl, sent);
+	if (!sent.hint)
+		rondo_sleep(&rondo_kind, q, cl);
+	rondo_shaper_charge(&rondo_kind, q, cl, sent.len, now);
+}
+
+static __always_inline void rondo_count_sent(struct rondo_sched *q, struct rondo_class *cl,
+					     const struct sk_buff *skb)
+{
+	u32 len = qdisc_pkt_len(skb), packets = 1;
+
+	if (unlikely(skb_is_gso(skb)))
+		packets = skb_shinfo(skb)->gso_segs;
+	_bstats_update(&rondo_qdisc(q)->bstats, len, packets);
+	do {
+		_bstats_update(&cl->bstats, len, packets);
+		cl = rondo_parent(&rondo_kind, cl);
+	} while (cl);
+}
+
+/* NULL if the child has nothing for now. The class is then out of the way. */
+static noinline struct sk_buff *rondo_take_from_child(struct rondo_sched *q,
+						      struct rondo_class *cl, u64 now)
+{
+	struct rondo_sent sent = { .enqueued = now };
+	struct Qdisc *sch = rondo_qdisc(q);
+	struct sk_buff *skb;
+
+	/* The class must stay active until it is charged, whatever the child reports. */
+	q->serving = cl;
+	skb = qdisc_dequeue_peeked(cl->child);
+	q->serving = NULL;
+	if (!skb) {
+		if (cl->child->q.qlen)
+			rondo_block(&rondo_kind, q, cl, RONDO_STALLED);
+		else
+			rondo_sleep(&rondo_kind, q, cl);
+		return NULL;
+	}
+
+	sch->q.qlen--;
+	qdisc_qstats_backlog_dec(sch, skb);
+	sent.len = rondo_charged_len(q, skb);
+	sent.hint = cl->child->q.qlen ? sent.len : 0;
+	rondo_count_sent(q, cl, skb);
+	rondo_charge(q, cl, sent, now);
+	return skb;
+}
+
+/* Charge a packet that has been taken from @flow. */
+static __always_inline void rondo_charge_flow(struct rondo_sched *q, struct rondo_class *cl,
+					      struct rondo_flow *flow, struct sk_buff *skb,
+					      u64 now)
+{
+	struct rondo_sent sent = {
+		.len = rondo_skb_cb(skb)->len,
+		.hint = rondo_skb_cb(skb)->len,
+		.enqueued = rondo_skb_cb(skb)->enqueued,
+	};
+
+	rondo_leaf_charge(cl, flow, sent.len);
+	if (!flow->head) {
+		rondo_flow_close(q, cl, flow);
+		if (!cl->qlen)
+			sent.hint = 0;
+	} else if (cl->mode == RONDO_FLOW_BLIND) {
+		/* One FIFO is the scheduler as published, which knows the next length. */
+		sent.hint = rondo_skb_cb(flow->head)->len;
+	}
+	rondo_charge(q, cl, sent, now);
+}
+
+/* Returns true if CoDel has dropped @skb, which is never the last of its flow. */
+static noinline bool rondo_dropped(struct rondo_sched *q, struct rondo_class *cl,
+				   struct rondo_flow *flow, struct sk_buff *skb, u64 now)
+{
+	enum rondo_verdict verdict = rondo_aqm(q, cl, flow, skb, now);
+
+	if (likely(verdict == RONDO_SEND))
+		return false;
+
+	rondo_count_drop(&rondo_kind, q, cl, skb, RONDO_DROP_CODEL, &q->dropped);
+	if (verdict == RONDO_DROP_CHARGED)
+		rondo_charge_flow(q, cl, flow, skb, now);
+	kfree_skb(skb);
+	return true;
+}
+
+static __always_inline struct sk_buff *rondo_take_from_leaf(struct rondo_sched *q,
+							    struct rondo_class *cl, u64 now)
+{
+	struct rondo_flow *flow = rondo_leaf_pick(cl);
+	struct sk_buff *skb = rondo_leaf_pop(q, cl, flow);
+	u32 sojourn = rondo_sojourn(skb, now);
+
+	if (unlikely(sojourn >= q->target || flow->codel.state != RONDO_CODEL_BELOW) &&
+	    rondo_dropped(q, cl, flow, skb, now))
+		return NULL;
+
+	rondo_delay_record(&cl->delay, sojourn, now);
+	rondo_count_sent(q, cl, skb);
+	rondo_charge_flow(q, cl, flow, skb, now);
+	return skb;
+}
+
+/* Each round of the loop drops a packet or sets a class aside. */
+static __always_inline struct sk_buff *rondo_take(struct rondo_sched *q)
+{
+	u64 now = q->enqueued;
+	struct sk_buff *skb;
+
+	q->enqueued = 0;
+	if (!now) {
+		if (!rondo_qdisc(q)->q.qlen)
+			return NULL;
+		now = ktime_get_ns();
+	}
+	if (unlikely(q->release_at <= now + q->early))
+		rondo_release(q, now);
+
+	do {
+		struct rondo_class *cl;
+
+		if (q->link.next > now + q->early)
+			goto wait;
+		cl = rondo_kind.pick(q, now);
+		if (!cl)
+			goto wait;
+
+		if (unlikely(cl->child))
+			skb = rondo_take_from_child(q, cl, now);
+		else
+			skb = rondo_take_from_leaf(q, cl, now);
+	} while (unlikely(!skb));
+	return skb;
+
+wait:
+	rondo_shaper_wait(q, rondo_kind.idle(q));
+	return NULL;
+}
+
+/*
+ * Our parent may be peeking, and would lose @skb if a report found us empty. So
+ * count it as ours while we report the drops.
+ */
+static noinline void rondo_report_drops(struct rondo_sched *q, struct sk_buff *skb)
+{
+	struct rondo_tally dropped = q->dropped;
+	struct Qdisc *sch = rondo_qdisc(q);
+
+	q->dropped = (struct rondo_tally){};
+	sch->q.qlen += !!skb;
+	qdisc_tree_reduce_backlog(sch, dropped.packets, dropped.bytes);
+	sch->q.qlen -= !!skb;
+}
+
+static struct sk_buff *rondo_dequeue(struct Qdisc *sch)
+{
+	struct rondo_sched *q = qdisc_priv(sch);
+	struct sk_buff *skb = rondo_take(q);
+
+	if (unlikely(q->dropped.packets))
+		rondo_report_drops(q, skb);
+	return skb;
+}
+
+#endif

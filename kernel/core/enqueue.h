@@ -1,0 +1,144 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The way in: classify, split, queue, wake the class, make room. */
+#ifndef RONDO_ENQUEUE_H
+#define RONDO_ENQUEUE_H
+
+#include "arrival.h"
+#include "classify.h"
+#include "leaf.h"
+#include "shaper.h"
+
+/* A size table can make a packet count for 1 MiB, and backlog has 32 bits. */
+#define RONDO_BACKLOG_MAX	(1U << 30)
+
+/*
+ * The stack follows an enqueue on a root qdisc with a dequeue, under the same
+ * hold of the lock, unless the driver is full or another CPU is sending. One
+ * reading of the clock then serves both.
+ */
+static __always_inline void rondo_lend_clock(struct rondo_sched *q, u64 now)
+{
+	struct Qdisc *sch = rondo_qdisc(q);
+	struct netdev_queue *txq = sch->dev_queue;
+
+	if (unlikely(rcu_access_pointer(txq->qdisc) != sch || qdisc_is_running(sch) ||
+		     netif_xmit_frozen_or_stopped(txq) ||
+		     (sch->gso_skb.qlen | sch->skb_bad_txq.qlen)))
+		now = 0;
+	q->enqueued = now;
+}
+
+static __always_inline struct rondo_class *rondo_arrive(struct rondo_sched *q,
+							struct rondo_class *cl, u32 len, u64 now)
+{
+	if (rondo_kind.arrive && cl != q->unclassified && !rondo_kind.arrive(q, cl, len, now))
+		return q->unclassified;
+	return cl;
+}
+
+static __always_inline struct rondo_flow *rondo_queue(struct rondo_sched *q,
+						      struct rondo_class *cl,
+						      struct sk_buff *skb, u32 len, u64 now)
+{
+	rondo_skb_cb(skb)->enqueued = now;
+	rondo_skb_cb(skb)->len = len;
+	if (cl->state == RONDO_IDLE)
+		rondo_wake(&rondo_kind, q, cl, len, now);
+	return rondo_leaf_push(q, cl, skb);
+}
+
+static __always_inline bool rondo_is_full(const struct rondo_sched *q,
+					  const struct rondo_class *cl)
+{
+	return q->mem > q->mem_mark || q->qlen > q->limit || cl->qlen > cl->limit;
+}
+
+static __always_inline void rondo_queued(struct rondo_sched *q, struct rondo_class *cl,
+					 struct rondo_flow *flow, struct sk_buff *skb,
+					 struct rondo_arrival *arrival)
+{
+	arrival->added.packets++;
+	arrival->added.bytes += qdisc_pkt_len(skb);
+	if (rondo_is_full(q, cl) && rondo_make_room(q, cl, flow, rondo_skb_cb(skb)->mem,
+						    &arrival->evicted, arrival->to_free))
+		arrival->code = NET_XMIT_CN;
+}
+
+/* One packet has been queued, and is one too many. */
+static noinline int rondo_enqueue_full(struct rondo_sched *q, struct rondo_class *cl,
+				       struct rondo_flow *flow, struct sk_buff *skb,
+				       struct sk_buff **to_free)
+{
+	struct rondo_arrival arrival = {
+		.to_free = to_free,
+		.len = qdisc_pkt_len(skb),
+		.was_empty = rondo_qdisc(q)->q.qlen == 1,
+	};
+
+	rondo_queued(q, cl, flow, skb, &arrival);
+	return rondo_settle(rondo_qdisc(q), &arrival);
+}
+
+/* Any packet: one to be split, or for a grafted child, or that backlog cannot hold. */
+static noinline int rondo_enqueue_any(struct rondo_sched *q, struct rondo_class *named,
+				      struct sk_buff *skb, struct sk_buff **to_free)
+{
+	struct Qdisc *sch = rondo_qdisc(q);
+	struct rondo_arrival arrival = {
+		.to_free = to_free,
+		.len = qdisc_pkt_len(skb),
+		.was_empty = !sch->q.qlen,
+	};
+	struct sk_buff *segs = skb, *next;
+	u64 now;
+
+	if (unlikely(sch->qstats.backlog > RONDO_BACKLOG_MAX))
+		return rondo_reject(q, named, skb, to_free);
+	if (skb_is_gso(skb) && q->conf.split_gso)
+		segs = rondo_split(skb);
+	else
+		skb_mark_not_on_list(skb);
+	if (unlikely(!segs))
+		return rondo_reject(q, named, skb, to_free);
+
+	now = ktime_get_ns();
+	skb_list_walk_safe(segs, skb, next) {
+		u32 len = rondo_charged_len(q, skb);
+		struct rondo_class *cl = rondo_arrive(q, named, len, now);
+
+		if (cl->child) {
+			rondo_child_enqueue(cl, sch, skb, &arrival);
+			rondo_follow_child(&rondo_kind, q, cl, len, now);
+		} else {
+			rondo_queued(q, cl, rondo_queue(q, cl, skb, len, now), skb, &arrival);
+		}
+	}
+	/* Many segments take a while, and a child may have called us meanwhile. */
+	q->enqueued = 0;
+	return rondo_settle(sch, &arrival);
+}
+
+static int rondo_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
+{
+	struct rondo_sched *q = qdisc_priv(sch);
+	struct rondo_class *cl = rondo_classify(&rondo_kind, q, skb);
+	struct rondo_flow *flow;
+	u64 now;
+	u32 len;
+
+	if (unlikely(!cl))
+		return rondo_reject(q, NULL, skb, to_free);
+	if (unlikely(skb_is_gso(skb) || cl->child || sch->qstats.backlog > RONDO_BACKLOG_MAX))
+		return rondo_enqueue_any(q, cl, skb, to_free);
+
+	now = ktime_get_ns();
+	rondo_lend_clock(q, now);
+	len = rondo_charged_len(q, skb);
+	cl = rondo_arrive(q, cl, len, now);
+	flow = rondo_queue(q, cl, skb, len, now);
+	if (unlikely(rondo_is_full(q, cl)))
+		return rondo_enqueue_full(q, cl, flow, skb, to_free);
+	return NET_XMIT_SUCCESS;
+}
+
+#endif

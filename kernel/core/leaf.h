@@ -1,0 +1,164 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The built-in leaf: a queue for each flow, served in turn, either directly or
+ * through a host. A flowblind leaf has one flow.
+ *
+ * Packets are counted in by rondo_leaf_push() and out by rondo_leaf_uncount(),
+ * and nowhere else.
+ */
+#ifndef RONDO_LEAF_H
+#define RONDO_LEAF_H
+
+#include "kind.h"
+
+/* The least memory that a packet counts for: a local TCP ACK claims 2 bytes. */
+#define RONDO_MEM_MIN		512U
+
+enum rondo_verdict {
+	RONDO_SEND,
+	RONDO_DROP,
+	RONDO_DROP_CHARGED,	/* `ingress`: it has crossed the link already */
+};
+
+struct rondo_flow *rondo_flow_open(struct rondo_sched *q, struct rondo_class *cl,
+				   struct rondo_member *m, u64 key, struct sk_buff *skb);
+void rondo_flow_close(struct rondo_sched *q, struct rondo_class *cl, struct rondo_flow *flow);
+struct rondo_tally rondo_leaf_purge(struct rondo_sched *q, struct rondo_class *cl);
+enum rondo_verdict rondo_aqm(struct rondo_sched *q, struct rondo_class *cl,
+			     struct rondo_flow *flow, struct sk_buff *skb, u64 now);
+void rondo_rank(struct rondo_sched *q, struct rondo_class *cl, struct rondo_flow *grown);
+
+static __always_inline struct rondo_flow *rondo_flow_of(struct rondo_member *m)
+{
+	return container_of(m, struct rondo_flow, member);
+}
+
+static __always_inline struct rondo_host *rondo_host_of(struct rondo_member *m)
+{
+	return container_of(m, struct rondo_host, member);
+}
+
+static __always_inline u64 rondo_key(const struct rondo_class *cl, u32 hash)
+{
+	return (u64)cl->serial << 32 | hash;
+}
+
+/* Returns the flow that @skb joined. Its control block holds the time and length. */
+static __always_inline struct rondo_flow *rondo_leaf_push(struct rondo_sched *q,
+							  struct rondo_class *cl,
+							  struct sk_buff *skb)
+{
+	u64 key = rondo_key(cl, cl->mode == RONDO_FLOW_BLIND ? 0 : skb_get_hash(skb));
+	struct rondo_member *m = rondo_pool_find(&q->flow_pool, key);
+	struct rondo_flow *flow;
+	u32 mem;
+
+	if (m && m->mode == cl->mode)
+		flow = rondo_flow_of(m);
+	else
+		flow = rondo_flow_open(q, cl, m, key, skb);
+
+	skb->next = NULL;
+	*flow->tail = skb;
+	flow->tail = &skb->next;
+
+	mem = max(skb->truesize, RONDO_MEM_MIN);
+	rondo_skb_cb(skb)->mem = mem;
+	flow->member.mem += mem;
+	if (flow->host)
+		flow->host->member.mem += mem;
+	cl->mem += mem;
+	cl->qlen++;
+	cl->backlog += qdisc_pkt_len(skb);
+	q->mem += mem;
+	q->qlen++;
+	rondo_qdisc(q)->q.qlen++;
+	qdisc_qstats_backlog_inc(rondo_qdisc(q), skb);
+
+	if (unlikely(cl->mem > cl->rank_high))
+		rondo_rank(q, cl, flow);
+	return flow;
+}
+
+static __always_inline void rondo_leaf_uncount(struct rondo_sched *q, struct rondo_class *cl,
+					       u32 packets, u32 bytes, u32 mem)
+{
+	cl->mem -= mem;
+	cl->qlen -= packets;
+	cl->backlog -= bytes;
+	q->mem -= mem;
+	q->qlen -= packets;
+	rondo_qdisc(q)->q.qlen -= packets;
+	rondo_qdisc(q)->qstats.backlog -= bytes;
+
+	if (unlikely(cl->mem < cl->rank_low))
+		rondo_rank(q, cl, NULL);
+}
+
+/* Take the first packet of @flow. If that was its last, close the flow next. */
+static __always_inline struct sk_buff *rondo_leaf_pop(struct rondo_sched *q,
+						      struct rondo_class *cl,
+						      struct rondo_flow *flow)
+{
+	struct sk_buff *skb = flow->head;
+	u32 mem = rondo_skb_cb(skb)->mem;
+
+	flow->head = skb->next;
+	skb_mark_not_on_list(skb);
+	flow->member.mem -= mem;
+	if (flow->host)
+		flow->host->member.mem -= mem;
+	rondo_leaf_uncount(q, cl, 1, qdisc_pkt_len(skb), mem);
+	return skb;
+}
+
+static __always_inline struct rondo_member *rondo_group_pick(struct rondo_group *group)
+{
+	return container_of(even_pick(&group->even), struct rondo_member, even);
+}
+
+/* The flow to serve in a leaf that is not empty. */
+static __always_inline struct rondo_flow *rondo_leaf_pick(struct rondo_class *cl)
+{
+	struct rondo_member *m = rondo_group_pick(&cl->group);
+
+	if (m->is_host)
+		m = rondo_group_pick(&rondo_host_of(m)->group);
+	return rondo_flow_of(m);
+}
+
+/* The packet that @cl would send next; NULL if it is empty or has a grafted child. */
+static __always_inline struct sk_buff *rondo_leaf_peek(struct rondo_class *cl)
+{
+	return cl->qlen ? rondo_leaf_pick(cl)->head : NULL;
+}
+
+/* Reading the next packet's length would cost a cache miss: guess the same again. */
+static __always_inline void rondo_leaf_charge(struct rondo_class *cl, struct rondo_flow *flow,
+					      u32 len)
+{
+	struct rondo_host *host = flow->host;
+	struct even *ring = &cl->group.even;
+
+	if (host) {
+		even_charge(ring, &host->member.even, len, host->member.mem ? len : 0);
+		ring = &host->group.even;
+	}
+	even_charge(ring, &flow->member.even, len, flow->head ? len : 0);
+}
+
+/* Count a packet of a built-in leaf as dropped, and add it to @tally. */
+static __always_inline void rondo_count_drop(const struct rondo_kind *kind,
+					     struct rondo_sched *q, struct rondo_class *cl,
+					     const struct sk_buff *skb, enum rondo_cause cause,
+					     struct rondo_tally *tally)
+{
+	cl->drops[cause]++;
+	qdisc_qstats_drop(rondo_qdisc(q));
+	tally->packets++;
+	tally->bytes += qdisc_pkt_len(skb);
+	if (kind->drop)
+		kind->drop(q, cl, rondo_skb_cb(skb)->len);
+}
+
+#endif
