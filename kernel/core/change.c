@@ -86,15 +86,12 @@ int rondo_change_prepare(struct rondo_sched *q, struct rondo_change *change,
 void rondo_class_derive(struct rondo_sched *q, struct rondo_class *cl)
 {
 	const struct rondo_class_conf *conf = &cl->conf;
-	bool promised = rondo_is_promised(q, conf);
-	u8 mode = conf->flow_mode;
+	bool fifo = rondo_is_promised(q, conf) || (q->kind->fifo_rates && conf->rate);
 
-	if (!mode && (promised || (q->kind->fifo_rates && conf->rate)))
-		mode = RONDO_FLOW_BLIND;
-	cl->mode = mode ?: q->conf.flow_mode;
+	cl->mode = conf->flow_mode ?: (fifo ? RONDO_FLOW_BLIND : q->conf.flow_mode);
 	if (q->conf.nat && rondo_has_hosts(cl->mode))
 		cl->mode |= RONDO_MODE_NAT;
-	cl->codel = !promised && (conf->aqm ?: q->conf.aqm) == RONDO_AQM_CODEL;
+	cl->codel = (conf->aqm ?: (fifo ? RONDO_AQM_NONE : q->conf.aqm)) == RONDO_AQM_CODEL;
 	cl->limit = conf->limit ?: U32_MAX;
 	rondo_rank(q, cl, NULL);
 }
@@ -168,11 +165,11 @@ void rondo_update_unclassified(struct rondo_sched *q)
 	const struct rondo_census *census = &q->root.census;
 	struct rondo_class *cl = q->unclassified;
 	struct rondo_change change = { .cl = cl };
-	u64 lightest = q->root.lightest;
+	u64 lightest = q->root.lightest, link = q->conf.bandwidth;
 
 	if (q->kind->tree && census->rates)
-		change.conf.rate = clamp(q->conf.bandwidth - min(q->conf.bandwidth, census->rate_sum),
-					 lightest / 16, lightest);
+		change.conf.rate = clamp(link - min(link, census->rate_sum), lightest / 16,
+					 lightest);
 	else if (census->quanta)
 		change.conf.quantum = lightest;
 	else

@@ -22,15 +22,15 @@ static int rondo_find_parent(struct rondo_sched *q, const struct rondo_class *cl
 		return rondo_refuse(extack, "parent must be %x: as %s has no class tree; hrr has",
 				    major, sch->ops->id);
 	if (minor && !*parent) {
-		rondo_warn(extack, "parent %x:%x does not exist: name a class, or %x:", major, minor,
-			   major);
+		rondo_warn(extack, "parent %x:%x does not exist: name a class, or %x:", major,
+			   minor, major);
 		return -ENOENT;
 	}
 	if (cl && cl->parent != *parent)
 		return rondo_refuse(extack, "A class cannot change parent: that of %x:%x is %x:%x",
 				    major, cl->minor, major, cl->parent ? cl->parent->minor : 0);
 	if (*parent && (*parent)->depth == RONDO_DEPTH_MAX)
-		return rondo_refuse(extack, "parent %x:%x is too deep: a tree has at most %u levels",
+		return rondo_refuse(extack, "parent %x:%x is too deep: the limit is %u levels",
 				    major, minor, RONDO_DEPTH_MAX);
 	return 0;
 }
@@ -168,7 +168,9 @@ static void rondo_walk(struct Qdisc *sch, struct qdisc_walker *walker)
 		struct rondo_class **page = q->table[high];
 
 		for (low = 0; page && low < 256; low++) {
-			if (page[low] && !tc_qdisc_stats_dump(sch, (unsigned long)page[low], walker))
+			unsigned long cl = (unsigned long)page[low];
+
+			if (cl && !tc_qdisc_stats_dump(sch, cl, walker))
 				return;
 		}
 	}

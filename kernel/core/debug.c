@@ -45,7 +45,8 @@ static void rondo_audit_group(struct rondo_class *cl, struct rondo_host *host,
 			rondo_expect(link->next->prev == link);
 			if (m->is_host) {
 				rondo_audit_group(cl, rondo_host_of(m), count);
-				rondo_expect(rondo_host_of(m)->flows == count->flows - before.flows);
+				rondo_expect(rondo_host_of(m)->flows + before.flows ==
+					     count->flows);
 			} else {
 				rondo_expect(rondo_flow_of(m)->host == host);
 				rondo_audit_flow(rondo_flow_of(m), count);
@@ -124,8 +125,11 @@ void rondo_audit(struct rondo_sched *q)
 	rondo_expect(sch->q.qlen >= count.qlen + child_qlen);
 	rondo_expect(eligible == !q->kind->idle(q));
 
-	for (node = rb_first_cached(&q->throttled); node; node = rb_next(node), waiting--)
-		rondo_expect(rb_entry(node, struct rondo_class, throttled)->state == RONDO_THROTTLED);
+	for (node = rb_first_cached(&q->throttled); node; node = rb_next(node)) {
+		cl = rb_entry(node, struct rondo_class, throttled);
+		rondo_expect(cl->state == RONDO_THROTTLED);
+		waiting--;
+	}
 	list_for_each_entry(cl, &q->stalled, stalled) {
 		rondo_expect(cl->state == RONDO_STALLED && cl->child);
 		waiting--;

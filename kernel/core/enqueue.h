@@ -9,7 +9,7 @@
 #include "shaper.h"
 
 /* A size table can make a packet count for 1 MiB, and backlog has 32 bits. */
-#define RONDO_BACKLOG_MAX	(1U << 30)
+#define RONDO_BACKLOG_MAX	BIT(30)
 
 /*
  * The stack follows an enqueue on a root qdisc with a dequeue, under the same

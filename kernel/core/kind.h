@@ -47,7 +47,7 @@ static inline void rondo_stat(struct rondo_stats *stats, int attr, u64 value)
  * @promises: a class's delay is a guarantee. The class is then one FIFO without
  *	CoDel, and the core refuses a ceiling or a graft on it, and `ingress` or
  *	`no-split-gso` on the qdisc.
- * @fifo_rates: a class with a rate is one FIFO unless it names another leaf
+ * @fifo_rates: a class with a rate inherits `flowblind nocodel`
  *
  * Configuration. A prepare runs under RTNL, may sleep and refuse, and changes
  * nothing. The others run under the lock and cannot fail. All are optional but

@@ -9,7 +9,7 @@
 #include "core.h"
 
 /* An idle class, with its part of the flow pool, must stay within 1 KiB. */
-static_assert(sizeof(struct rondo_class) <= 672);
+static_assert(sizeof(struct rondo_class) <= 640);
 static_assert(sizeof(struct rondo_flow) <= 88);
 
 static LIST_HEAD(rondo_instances);
@@ -21,9 +21,10 @@ int rondo_register(struct rondo_module *module)
 
 	snprintf(module->cache_name, sizeof(module->cache_name), "%s_class", ops->id);
 	module->class_cache = kmem_cache_create(module->cache_name,
-						sizeof(struct rondo_class) +
+						offsetof(struct rondo_class, priv) +
 						module->kind->class_size,
-						__alignof__(struct rondo_class), SLAB_ACCOUNT, NULL);
+						__alignof__(struct rondo_class), SLAB_ACCOUNT,
+						NULL);
 	if (!module->class_cache)
 		return -ENOMEM;
 

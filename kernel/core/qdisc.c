@@ -44,7 +44,8 @@ static int rondo_request_prepare(struct rondo_sched *q, struct rondo_request *re
 		if (change->cl->parent)
 			return rondo_refuse(extack,
 					    "weights is for the root's children, and %x:%x is not one: give at most %u",
-					    rondo_qdisc(q)->handle >> 16, req->count, req->count - 1);
+					    rondo_qdisc(q)->handle >> 16, req->count,
+					    req->count - 1);
 		new_classes += change->is_new;
 		promises -= rondo_is_promised(q, &change->conf);
 		rondo_list_entry(req->list, req->count - 1, &change->conf);

@@ -146,7 +146,7 @@ static u32 rondo_local_share(struct rondo_sched *q, const struct rondo_class *cl
 static u32 rondo_path_share(struct rondo_sched *q, const struct rondo_class *cl, bool rival)
 {
 	const struct rondo_class *path[RONDO_DEPTH_MAX];
-	u64 share = RONDO_WHOLE;
+	u64 share = RONDO_WHOLE, link = q->conf.bandwidth;
 	int depth = 0;
 
 	for (; cl; cl = cl->parent)
@@ -155,7 +155,7 @@ static u32 rondo_path_share(struct rondo_sched *q, const struct rondo_class *cl,
 		cl = path[depth];
 		share = rondo_scale(share, rondo_local_share(q, cl, rival), RONDO_WHOLE);
 		if (cl->conf.ceil)
-			share = min(share, rondo_scale(RONDO_WHOLE, cl->conf.ceil, q->conf.bandwidth));
+			share = min(share, rondo_scale(RONDO_WHOLE, cl->conf.ceil, link));
 	}
 	return max_t(u32, share, 1);
 }

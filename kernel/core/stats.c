@@ -96,7 +96,8 @@ static void rondo_class_stats(struct rondo_sched *q, struct rondo_class *cl,
 	share = rondo_share(q, cl);
 	rondo_stat(stats, TCA_RONDO_STAT_SHARE, rondo_part(RONDO_BILLION, share));
 	if (q->conf.bandwidth)
-		rondo_stat(stats, TCA_RONDO_STAT_ASSURED_RATE, rondo_part(q->conf.bandwidth, share));
+		rondo_stat(stats, TCA_RONDO_STAT_ASSURED_RATE,
+			   rondo_part(q->conf.bandwidth, share));
 	if (cl->codel && !cl->child && !cl->children)
 		rondo_stat(stats, TCA_RONDO_STAT_TARGET, rondo_us(rondo_aqm_target(q, cl)));
 	rondo_rate_stats(q, cl, stats);

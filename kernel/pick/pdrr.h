@@ -24,7 +24,7 @@
 
 #define PDRR_RING		1024
 #define PDRR_WORDS		(PDRR_RING / BITS_PER_LONG)
-#define PDRR_QUANTUM_MAX	(1U << 31)	/* and at least z */
+#define PDRR_QUANTUM_MAX	0x80000000U	/* and at least z */
 #define PDRR_LEN_MAX		((1U << 20) - 1)
 
 /* Zeroed, then given a quantum. Its position outlasts idleness. */
