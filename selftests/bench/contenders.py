@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The qdiscs that are compared, and the tc lines that give each the same job."""
+from dataclasses import dataclass
+
+OURS = ("pdrr", "srrplus", "arr", "hrr", "wf")
+TREES = ("htb", "hfsc", "qfq", "drr")
+TITLES = {
+    **{kind: kind for kind in OURS},
+    **{kind: f"{kind} + fq_codel" for kind in TREES},
+    "htb-pfifo": "htb + pfifo",
+    "cake": "cake",
+    "fq_codel": "fq_codel",
+    "pfifo": "pfifo",
+}
+
+TRUESIZE = 2304  # what the probe's packets count against a memory limit
+# CoDel tests every packet, but must not drop any, since that would save work.
+CODEL = "target 10s interval 200s"
+# A shaper does its sums for every packet, and never has to wait.
+FAST = "1tbit"
+# Weights and ceilings repeat after this many classes, so that the probe can copy the rest.
+TEMPLATES = 64
+
+
+@dataclass(frozen=True)
+class Job:
+    """What a qdisc is set up to do."""
+
+    classes: int = 8
+    limit: int = 10240          # packets, in all
+    hosts: bool = False         # share between hosts, then between their flows
+    weighted: bool = False      # weights from 1 to 8, else equal
+    ceilings: bool = False      # each class has its own
+
+    def weight(self, minor: int) -> int:
+        return 1 + (minor - 1) % 8 if self.weighted else 1
+
+    @staticmethod
+    def ceiling(minor: int) -> int:
+        """In bit/s, spread so that the classes do not fall due together."""
+        return 200_000 + (minor - 1) % TEMPLATES * 6151
+
+
+def _root(name: str, job: Job) -> str:
+    memory = job.limit * TRUESIZE
+    flows = "dual-srchost" if job.hosts else "flows"
+    if name in OURS:
+        return (f"{name} bandwidth {FAST} {flows} codel {CODEL} limit {job.limit} "
+                f"memory_limit {2 * memory}")
+    return {
+        "cake": f"cake bandwidth {FAST} besteffort {flows} rtt 200s memlimit {memory}",
+        "fq_codel": f"fq_codel {CODEL} limit {job.limit} memory_limit {2 * memory}",
+        "pfifo": f"pfifo limit {job.limit}",
+        "htb-pfifo": "htb",
+    }.get(name, name)
+
+
+def _class(name: str, job: Job, minor: int) -> str:
+    weight = job.weight(minor)
+    ceiling = job.ceiling(minor)
+    if name in OURS:
+        return f"{name} weight {weight}" + (f" ceil {ceiling}" if job.ceilings else "")
+    # Classes that never borrow are htb's cheapest case.
+    rate = f"rate {ceiling}" if job.ceilings else "rate 400gbit burst 64mb cburst 64mb"
+    return {
+        "htb": f"htb {rate} quantum {1514 * weight}",
+        "hfsc": f"hfsc ls m2 {weight}gbit",
+        "qfq": f"qfq weight {weight} maxpkt 1514",
+        "drr": f"drr quantum {1514 * weight}",
+    }[name.removesuffix("-pfifo")]
+
+
+def class_lines(name: str, job: Job, device: str, most: int) -> list[str]:
+    """Lines for tc -batch: the root qdisc, then at most `most` of its classes."""
+    count = min(job.classes, most) if name in (*OURS, *TREES, "htb-pfifo") else 0
+    return [f"qdisc add dev {device} root handle 1: {_root(name, job)}",
+            *(f"class add dev {device} parent 1: classid 1:{minor:x} {_class(name, job, minor)}"
+              for minor in range(1, count + 1))]
+
+
+def leaf_lines(name: str, job: Job, device: str) -> list[str]:
+    leaf = f"fq_codel {CODEL} limit {max(job.limit // job.classes, 64)}"
+    return [f"qdisc add dev {device} parent 1:{minor:x} {leaf}"
+            for minor in range(1, job.classes + 1) if name in TREES]
+
+
+def all_lines(name: str, job: Job, device: str) -> list[str]:
+    return class_lines(name, job, device, job.classes) + leaf_lines(name, job, device)

@@ -1,0 +1,114 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+# The steps that measure.py strings together and runs in a guest. Each prints its figures.
+set -euo pipefail
+
+# devices COUNT: make d0, d1 and so on, silent so that only the probe's packets reach them.
+devices() {
+	local n
+	echo 1 >/proc/sys/net/ipv6/conf/default/disable_ipv6
+	for ((n = 0; n < $1; n++)); do
+		echo "link add d$n up txqueuelen 1000 type dummy"
+	done | ip -batch -
+}
+
+# clear_devices COUNT
+clear_devices() {
+	local n
+	for ((n = 0; n < $1; n++)); do
+		echo "qdisc del dev d$n root"
+	done | tc -batch -
+}
+
+# probe PARAMETER...
+probe() {
+	modprobe qdisc_probe "$@"
+	cat /proc/qdisc_probe
+	rmmod qdisc_probe
+}
+
+# Kernel memory in KiB, after what waits for RCU has been freed.
+kernel_memory() {
+	sleep 2
+	echo 1 >/proc/sys/vm/stat_refresh
+	awk '/^(SUnreclaim|VmallocUsed|Percpu):/ { sum += $2 } END { print sum }' /proc/meminfo
+}
+
+# memory BATCH: the bytes that the batch allocates.
+memory() {
+	local before
+	before=$(kernel_memory)
+	tc -batch "$1"
+	echo $((($(kernel_memory) - before) * 1024))
+}
+
+# load BATCH: the microseconds that the batch takes.
+load() {
+	local begin=${EPOCHREALTIME/./}
+	tc -batch "$1"
+	echo $((${EPOCHREALTIME/./} - begin))
+}
+
+# sender -- r0 [this namespace] r1 -- receiver, with packets of one MTU as from a real wire.
+router() {
+	local n=0 end
+	echo 1 >/proc/sys/net/ipv4/ip_forward
+	for end in sender receiver; do
+		ip netns add $end
+		ip link add r$n up type veth peer name eth0 netns $end
+		ip address add 198.18.$n.1/24 dev r$n
+		ip -n $end -batch - <<-EOF
+			link set eth0 up gso_max_segs 1
+			address add 198.18.$n.2/24 dev eth0
+			route add default via 198.18.$n.1
+		EOF
+		n=$((n + 1))
+	done
+	ip netns exec receiver iperf3 --server --daemon
+	sleep 1
+	ip netns exec sender iperf3 --client 198.18.1.2 --parallel 4 --time 0 --interval 0 \
+		--zerocopy --congestion cubic >/dev/null &
+}
+
+# Set $now in microseconds, $idle in nanoseconds, and r1's $bytes and $packets.
+read_counters() {
+	idle=$(awk '/\.idle_sleeptime/ { print $3 }' /proc/timer_list)
+	read -r bytes </sys/class/net/r1/statistics/tx_bytes
+	now=${EPOCHREALTIME/./}
+	read -r packets </sys/class/net/r1/statistics/tx_packets
+}
+
+# shape_at CHANGE KBITS SECONDS: apply the tc line CHANGE, with KBITS in place of each @, and set
+# $sent in kbit/s and $busy in nanoseconds per packet.
+shape_at() {
+	local now idle bytes packets was
+	tc -batch - <<<"${1//@/$2kbit}"
+	sleep 0.3
+	read_counters
+	was=("$now" "$idle" "$bytes" "$packets")
+	sleep "$3"
+	read_counters
+	sent=$(((bytes - was[2]) * 8000 / (now - was[0])))
+	busy=$((((now - was[0]) * 1000 - (idle - was[1])) / (packets - was[3])))
+}
+
+# top_rate CHANGE KBITS: print the busy time per packet at KBITS, which must be kept, and the
+# highest rate in kbit/s that is kept within 2%, found to 1%.
+top_rate() {
+	local sent busy good=$2 bad=0 rate
+	sleep 1
+	shape_at "$1" "$2" 2
+	((sent * 100 >= good * 98 && sent * 100 <= good * 102)) ||
+		{ echo "sent $sent kbit/s when set to $good" >&2; return 1; }
+	echo "$busy"
+	while ((!bad || (bad - good) * 100 > good)); do
+		rate=$((bad ? (good + bad) / 2 : good * 2))
+		shape_at "$1" "$rate" 0.5
+		if ((sent * 100 >= rate * 98 && sent * 100 <= rate * 102)); then
+			good=$rate
+		else
+			bad=$rate
+		fi
+	done
+	echo "$good"
+}

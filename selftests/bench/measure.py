@@ -1,0 +1,184 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The measurements. Each adds its figures to one table."""
+import errno
+import statistics
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from contenders import OURS, TEMPLATES, Job, all_lines, class_lines, leaf_lines
+from guest import CLOCKS, ROUTER, ROUTER_SHIFT, BenchError, Boot
+from workloads import SCALABLE, WORKLOADS, Workload
+
+# The key is "MEASUREMENT UNIT", then the contender.
+Figures = dict[str, dict[str, float]]
+Chooser = Callable[[Sequence[str]], list[str]]
+
+LOADED = Job(5000, ceilings=True)
+WEIGHED = Job(2000, ceilings=True)
+IDLE_QDISCS = 32
+ROUTER_KBITS = 25_000
+FAILURES = {
+    errno.ETIME: "stalled",
+    errno.ENODATA: "dropped packets",
+    errno.ENOBUFS: "went over its limit",
+    errno.EPROTO: "sent a packet twice",
+}
+
+
+class Run(NamedTuple):
+    packets: int
+    time: int
+    idle: int
+    waits: int
+    worst_enqueue: int
+    worst_dequeue: int
+
+
+def probe(boot: Boot, work: Workload, count: int, **more: int) -> list[str]:
+    settings = {
+        "devices": ",".join(f"d{n}" for n in range(count)),
+        "sizes": ",".join(map(str, work.sizes)),
+        "pattern": work.pattern, "classes": work.job.classes, "flows": work.flows,
+        "hosts": work.hosts, "depth": work.depth, "packets": work.packets, "runs": work.runs,
+        "fine_clock": int(boot.native and work.pattern == "single"), **more,
+    }
+    return boot.step("probe", *(f"{key}={value}" for key, value in settings.items()))
+
+
+def set_up(boot: Boot, work: Workload, names: list[str]) -> None:
+    """Put each of `names` on a device of its own, from d0 up."""
+    classes, leaves = [], []
+    for n, name in enumerate(names):
+        classes += class_lines(name, work.job, f"d{n}", TEMPLATES)
+        leaves += leaf_lines(name, work.job, f"d{n}")
+    boot.step("tc", "-batch", boot.file(classes))
+    if work.job.classes > TEMPLATES:
+        probe(boot, work, len(names), depth=0, rounds=0)  # only copies classes
+    boot.step("tc", "-batch", boot.file(leaves))
+
+
+def parse_runs(lines: list[str], names: list[str]) -> dict[str, list[Run]]:
+    runs = defaultdict(list)
+    for kind, device, *numbers in map(str.split, lines):
+        if kind == "failed":
+            raise BenchError(f"{names[int(device[1:])]} {FAILURES[-int(numbers[0])]}")
+        if kind == "run":
+            runs[names[int(device[1:])]].append(Run(*map(int, numbers)))
+    return runs
+
+
+def check_ceilings(work: Workload, name: str, runs: list[Run]) -> None:
+    bits = sum(run.packets for run in runs) * work.sizes[0] * 8
+    rate = bits * 1e9 / sum(run.time + run.idle for run in runs)
+    ratio = rate / sum(work.job.ceiling(minor + 1) for minor in range(work.job.classes))
+    if abs(ratio - 1) > 0.1:
+        raise BenchError(f"{name} sent {ratio:.2f} times the sum of its ceilings")
+
+
+def mean_cost(work: Workload, clock: str, name: str, runs: list[Run]) -> float:
+    if statistics.median(run.waits / run.packets for run in runs) > 0.01:
+        raise BenchError(f"{name} kept packets back though its rate allowed them: {work.title}")
+    costs = [run.time / run.packets for run in runs]
+    if clock == "instructions":
+        if work.job.ceilings:
+            check_ceilings(work, name, runs)
+        return statistics.mean(costs)
+    # A throttled run that the host interrupts sends in larger, cheaper batches.
+    return statistics.median(costs) if work.job.ceilings else min(costs)
+
+
+def cost(figures: Figures, clock: str, keys: list[str], choose: Chooser, worst: bool) -> None:
+    """The cost per packet of the workloads `keys`, and with `worst` their dearest calls."""
+    boot = Boot(CLOCKS[clock])
+    native = boot.native
+    boot.step("devices", 16)
+    means: dict[str, list[list[str]]] = defaultdict(list)
+    calls: dict[str, list[str]] = {}
+    # Set-ups of one workload lie apart, so that no busy spell of the host covers them all.
+    for setup in range(max(WORKLOADS[key].setups for key in keys) if native else 1):
+        for key in keys:
+            work = WORKLOADS[key]
+            names = choose(work.contenders)
+            if not names or setup >= work.setups:
+                continue
+            set_up(boot, work, names)
+            rounds = work.rounds if native else max(1, 4 // work.runs)
+            means[key].append(probe(boot, work, len(names), rounds=rounds))
+            if worst and work.worst and not native:
+                calls[key] = probe(boot, work, len(names), each_call=1, rounds=rounds)
+            boot.step("clear_devices", len(names))
+    boot.run()
+
+    for key, outputs in means.items():
+        work = WORKLOADS[key]
+        runs = parse_runs(sum(outputs, []), choose(work.contenders))
+        figures[f"{key} {clock}"] = {name: mean_cost(work, clock, name, own)
+                                     for name, own in runs.items()}
+    for key, lines in calls.items():
+        runs = parse_runs(lines, choose(WORKLOADS[key].contenders))
+        figures[f"{key} enqueue"] = {name: max(run.worst_enqueue for run in own)
+                                     for name, own in runs.items()}
+        figures[f"{key} dequeue"] = {name: max(run.worst_dequeue for run in own)
+                                     for name, own in runs.items()}
+
+
+def memory(figures: Figures, choose: Chooser) -> None:
+    """Bytes per idle qdisc and per idle class. Nothing is freed, so nothing is reused."""
+    boot = Boot(CLOCKS["instructions"])
+    bare = choose((*OURS, "cake", "fq_codel"))
+    classful = choose((*SCALABLE, "htb"))
+    boot.step("devices", len(bare) * (IDLE_QDISCS + 1) + len(classful))
+    devices = (f"d{n}" for n in range(1 << 16))
+    qdiscs, classes = {}, {}
+    for name in bare:
+        options = name if name == "fq_codel" else f"{name} bandwidth 1gbit"
+        first, *lines = [f"qdisc add dev {next(devices)} root {options}"
+                         for _ in range(IDLE_QDISCS + 1)]
+        boot.step("tc", "-batch", boot.file([first]))  # loads the module
+        qdiscs[name] = boot.step("memory", boot.file(lines))
+    for name in classful:
+        first, *lines = all_lines(name, WEIGHED, next(devices))
+        boot.step("tc", "-batch", boot.file([first]))
+        classes[name] = boot.step("memory", boot.file(lines))
+    boot.run()
+    figures["qdisc bytes"] = {name: int(out[0]) / IDLE_QDISCS for name, out in qdiscs.items()}
+    figures["class bytes"] = {name: int(out[0]) / WEIGHED.classes
+                              for name, out in classes.items()}
+
+
+def load(figures: Figures, choose: Chooser) -> None:
+    """Native milliseconds for tc -batch to add the classes one by one: the best of three."""
+    boot = Boot(CLOCKS["native"])
+    boot.step("devices", 1)
+    times = defaultdict(list)
+    for _ in range(3):
+        for name in choose((*SCALABLE, "htb")):
+            times[name].append(boot.step("load", boot.file(all_lines(name, LOADED, "d0"))))
+            boot.step("clear_devices", 1)
+    boot.run()
+    figures["load native"] = {name: min(int(out[0]) for out in own) / 1000
+                              for name, own in times.items()}
+
+
+def router(figures: Figures, choose: Chooser) -> None:
+    """The highest accurate rate, and the instructions per forwarded packet at a lower one."""
+    boot = Boot(ROUTER)
+    boot.step("router")
+    root = "qdisc replace dev r1 root handle 1:"
+    outputs = {}
+    for name in choose(("pdrr", "htb", "cake")):
+        if name == "htb":
+            change = "class replace dev r1 parent 1: classid 1:1 htb rate @ quantum 1514"
+            lines = [f"{root} htb default 1", change, "qdisc add dev r1 parent 1:1 fq_codel"]
+        else:
+            change = f"{root} {name} bandwidth @ flows" + " besteffort" * (name == "cake")
+            lines = [change]
+        boot.step("tc", "-batch", boot.file([line.replace("@", f"{ROUTER_KBITS}kbit")
+                                             for line in lines]))
+        outputs[name] = boot.step("top_rate", change, ROUTER_KBITS)
+        boot.step("tc", "qdisc", "del", "dev", "r1", "root")
+    boot.run()
+    figures["router instructions"] = {name: int(out[0]) >> ROUTER_SHIFT
+                                      for name, out in outputs.items()}
+    figures["router mbit"] = {name: int(out[1]) / 1000 for name, out in outputs.items()}

@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The traffic whose cost per packet is measured. probe/drive.c describes the patterns."""
+from dataclasses import dataclass
+
+from contenders import OURS, TREES, Job
+
+SCALABLE = ("pdrr", "srrplus", "arr", "hrr")  # wf has at most 32 classes
+MIXED = (64,) * 7 + (594,) * 4 + (1514,)
+
+
+@dataclass(frozen=True)
+class Workload:
+    title: str
+    contenders: tuple[str, ...] = (*OURS, "htb", "cake", "fq_codel", "pfifo")
+    job: Job = Job()
+    pattern: str = "paired"
+    flows: int = 400
+    hosts: int = 400
+    depth: int = 2
+    sizes: tuple[int, ...] = (1514,)
+    packets: int = 2048     # in one run
+    runs: int = 1           # in one turn; together they pass every queued packet
+    rounds: int = 60        # native only: turns in one set-up
+    setups: int = 5         # native only: each lays memory out anew
+    worst: bool = False     # also count each call's instructions
+
+
+WORKLOADS = {
+    "headline": Workload("8 classes, 400 flows", (*OURS, *TREES, "cake", "fq_codel", "pfifo"),
+                         worst=True),
+    "batch": Workload("In batches of 32", pattern="batch"),
+    "hosts": Workload("`dual-srchost`, 400 hosts", (*OURS, "cake"), Job(hosts=True)),
+    "hosts-batch": Workload("`dual-srchost`, in batches", (*OURS, "cake"), Job(hosts=True),
+                            pattern="batch"),
+    "hosts-80": Workload("`dual-srchost`, 80 hosts", (*OURS, "cake"), Job(hosts=True), hosts=80),
+    "small": Workload("64-byte packets", sizes=(64,)),
+    "mixed": Workload("Mixed sizes, weights and arrivals", job=Job(weighted=True),
+                      pattern="random", sizes=MIXED, worst=True),
+    "single": Workload("One packet at a time", pattern="single", depth=0, worst=True),
+    "overload": Workload("Overload with eviction", job=Job(limit=4096), pattern="overload",
+                         depth=11, rounds=20, worst=True),
+    "5000": Workload("5,000 busy classes", (*SCALABLE, "htb"), Job(5000, limit=40_000),
+                     flows=10_000, packets=5000, runs=4, rounds=10, setups=2, worst=True),
+    "ceil": Workload("5,000 classes at their `ceil`", (*SCALABLE, "htb"),
+                     Job(5000, limit=40_000, ceilings=True), pattern="throttled",
+                     flows=10_000, packets=1000, runs=12, rounds=3, setups=1, worst=True),
+    # As many fq_codel leaves would take 4 GB.
+    "50000": Workload("50,000 busy classes", (*SCALABLE, "htb-pfifo"), Job(50_000, limit=200_000),
+                      flows=50_000, packets=5000, runs=20, rounds=3, setups=1, worst=True),
+}
