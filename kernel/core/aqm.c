@@ -71,10 +71,10 @@ enum rondo_verdict rondo_aqm(struct rondo_sched *q, struct rondo_class *cl,
 			     struct rondo_flow *flow, struct sk_buff *skb, u64 now)
 {
 	u32 sojourn = rondo_sojourn(skb, now), ticks = now >> RONDO_TICK_SHIFT;
-	bool spare = flow->spare_next || q->dropped.packets >= RONDO_DROPS_MAX;
+	bool spare = flow->codel.spare_next || q->dropped.packets >= RONDO_DROPS_MAX;
 	u32 target, interval;
 
-	flow->spare_next = false;
+	flow->codel.spare_next = false;
 	if (!cl->codel || sojourn < q->target)
 		goto below;
 	rondo_pace_sample(q, cl, ticks, sojourn);
@@ -101,7 +101,7 @@ enum rondo_verdict rondo_aqm(struct rondo_sched *q, struct rondo_class *cl,
 		return RONDO_DROP;
 
 	/* Charged drops could use up a flow's whole share: leave it half. */
-	flow->spare_next = true;
+	flow->codel.spare_next = true;
 	return RONDO_DROP_CHARGED;
 
 below:

@@ -18,18 +18,21 @@ struct sk_buff *rondo_split(struct sk_buff *skb)
 }
 EXPORT_SYMBOL_GPL(rondo_split);
 
-/* Free a packet that @cl cannot take or, without a class, that a filter has taken. */
+/* Dispose of a packet that @cl cannot take or, without a class, that a filter has taken. */
 int rondo_reject(struct rondo_sched *q, struct rondo_class *cl, struct sk_buff *skb,
 		 struct sk_buff **to_free)
 {
-	int code = cl ? NET_XMIT_DROP : q->filter_code;
-
-	if (cl)
+	if (cl) {
 		cl->drops[RONDO_DROP_OTHER]++;
-	if (net_xmit_drop_count(code))
-		qdisc_qstats_drop(rondo_qdisc(q));
-	__qdisc_drop(skb, to_free);
-	return code;
+		return qdisc_drop(skb, rondo_qdisc(q), to_free);
+	}
+	if (q->verdict == TC_ACT_SHOT) {
+		qdisc_drop(skb, rondo_qdisc(q), to_free);
+		return NET_XMIT_SUCCESS | __NET_XMIT_BYPASS;
+	}
+	if (q->verdict != TC_ACT_CONSUMED)
+		__qdisc_drop(skb, to_free);
+	return NET_XMIT_SUCCESS | __NET_XMIT_STOLEN;
 }
 EXPORT_SYMBOL_GPL(rondo_reject);
 
@@ -42,6 +45,8 @@ void rondo_child_enqueue(struct rondo_class *cl, struct Qdisc *sch, struct sk_bu
 
 	skb_mark_not_on_list(skb);
 	code = qdisc_enqueue(skb, cl->child, arrival->to_free);
+	/* If that left us empty for a moment, our parent has been told so. */
+	arrival->was_empty |= !sch->q.qlen;
 	if (likely(code == NET_XMIT_SUCCESS)) {
 		sch->q.qlen++;
 		sch->qstats.backlog += len;

@@ -54,7 +54,7 @@ int rondo_change_begin(struct rondo_sched *q, struct rondo_change *change, u16 m
 	cl->minor = minor;
 	cl->parent = parent;
 	cl->depth = parent ? parent->depth + 1 : 1;
-	cl->serial = ++q->last_serial ?: ++q->last_serial;
+	cl->key = (minor + 1ULL) << 32;
 	change->cl = cl;
 	change->is_new = true;
 

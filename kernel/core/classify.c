@@ -113,14 +113,13 @@ struct rondo_class *rondo_classify_rules(struct rondo_sched *q, struct sk_buff *
 	if (filters) {
 		struct tcf_result res = {};
 
-		switch (tcf_classify_qdisc(skb, filters, &res, false)) {
+		q->verdict = tcf_classify_qdisc(skb, filters, &res, false);
+		switch (q->verdict) {
 		case TC_ACT_QUEUED:
 		case TC_ACT_STOLEN:
 		case TC_ACT_TRAP:
-			q->filter_code = NET_XMIT_SUCCESS | __NET_XMIT_STOLEN;
-			return NULL;
+		case TC_ACT_CONSUMED:
 		case TC_ACT_SHOT:
-			q->filter_code = NET_XMIT_SUCCESS | __NET_XMIT_BYPASS;
 			return NULL;
 		case TC_ACT_UNSPEC:
 			break;

@@ -12,7 +12,7 @@ struct rondo_class *rondo_classify_rules(struct rondo_sched *q, struct sk_buff *
 u32 rondo_host_hash(const struct sk_buff *skb, u8 mode, u32 seed);
 void rondo_classify_init(void);
 
-/* NULL if a filter has dropped or stolen the packet: q->filter_code then says which. */
+/* NULL if a filter has dropped or stolen the packet: q->verdict then says which. */
 static __always_inline struct rondo_class *rondo_classify(const struct rondo_kind *kind,
 							  struct rondo_sched *q,
 							  struct sk_buff *skb)

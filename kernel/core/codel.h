@@ -26,10 +26,12 @@ enum {
 
 /* Ready for use when zeroed. */
 struct rondo_codel {
+	u32 first;		/* when the first drop is due */
 	u32 next;		/* when the next drop is due */
 	u16 count;		/* its square root divides the interval */
 	u16 first_count;	/* count when dropping last began */
 	u8 state;
+	bool spare_next;	/* the caller's: send the next packet regardless */
 };
 
 /* A packet met the target, or left too little behind it to be a queue. */
@@ -42,22 +44,21 @@ static inline void rondo_codel_below(struct rondo_codel *c)
 static inline bool rondo_codel_above(struct rondo_codel *c, u32 now, u32 interval)
 {
 	if (c->state == RONDO_CODEL_BELOW) {
-		/* Soon after the last drop, resume at the rate that it took. */
-		bool recent = (s32)(now - c->next) < 0 ? c->next - now <= interval :
-							 (now - c->next) / 15 < interval;
-
-		c->count = recent && c->count > c->first_count ? c->count - c->first_count : 1;
-		c->first_count = c->count;
-		c->next = now + interval;
+		c->first = now + interval;
 		c->state = RONDO_CODEL_ABOVE;
 		return false;
 	}
-	if ((s32)(now - c->next) < 0)
+	if ((s32)(now - (c->state == RONDO_CODEL_ABOVE ? c->first : c->next)) < 0)
 		return false;
 
 	if (c->state == RONDO_CODEL_ABOVE) {
-		c->state = RONDO_CODEL_DROPPING;
+		/* Soon after the last drop, resume at the rate that it took. */
+		bool recent = (now - c->next) / 16 < interval;
+
+		c->count = recent && c->count > c->first_count ? c->count - c->first_count : 1;
+		c->first_count = c->count;
 		c->next = now;
+		c->state = RONDO_CODEL_DROPPING;
 	} else if (c->count < U16_MAX) {
 		c->count++;
 	}

@@ -41,7 +41,8 @@ static void rondo_audit_group(struct rondo_class *cl, struct rondo_host *host,
 			struct rondo_member *m = container_of(link, struct rondo_member, even.link);
 			struct rondo_recount before = *count;
 
-			rondo_expect(m->key >> 32 == cl->serial && m->even.mark % EVEN_RING == b);
+			rondo_expect(m->key == rondo_key(cl, m->key));
+			rondo_expect(m->even.mark % EVEN_RING == b);
 			rondo_expect(link->next->prev == link);
 			if (m->is_host) {
 				rondo_audit_group(cl, rondo_host_of(m), count);

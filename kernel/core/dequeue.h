@@ -43,12 +43,8 @@ static __always_inline void rondo_charge(struct rondo_sched *q, struct rondo_cla
 }
 
 static __always_inline void rondo_count_sent(struct rondo_sched *q, struct rondo_class *cl,
-					     const struct sk_buff *skb)
+					     u32 len, u32 packets)
 {
-	u32 len = qdisc_pkt_len(skb), packets = 1;
-
-	if (unlikely(skb_is_gso(skb)))
-		packets = skb_shinfo(skb)->gso_segs;
 	_bstats_update(&rondo_qdisc(q)->bstats, len, packets);
 	do {
 		_bstats_update(&cl->bstats, len, packets);
@@ -80,7 +76,7 @@ static noinline struct sk_buff *rondo_take_from_child(struct rondo_sched *q,
 	qdisc_qstats_backlog_dec(sch, skb);
 	sent.len = rondo_charged_len(q, skb);
 	sent.hint = cl->child->q.qlen ? sent.len : 0;
-	rondo_count_sent(q, cl, skb);
+	rondo_count_sent(q, cl, qdisc_pkt_len(skb), rondo_segs(skb));
 	rondo_charge(q, cl, sent, now);
 	return skb;
 }
@@ -136,7 +132,7 @@ static __always_inline struct sk_buff *rondo_take_from_leaf(struct rondo_sched *
 		return NULL;
 
 	rondo_delay_record(&cl->delay, sojourn, now);
-	rondo_count_sent(q, cl, skb);
+	rondo_count_sent(q, cl, qdisc_pkt_len(skb), rondo_skb_cb(skb)->segs);
 	rondo_charge_flow(q, cl, flow, skb, now);
 	return skb;
 }

@@ -76,7 +76,8 @@ void rondo_derive(struct rondo_sched *q, struct netlink_ext_ack *extack)
 	q->max_len = max_t(u32, rondo_frame_len(conf, q->mtu, dev->hard_header_len),
 			   RONDO_MAXPKT_MIN);
 	q->quantum = conf->quantum ?: max(q->mtu, q->max_len);
-	q->raw = conf->overhead == RONDO_OVERHEAD_RAW && !conf->mpu && !conf->framing;
+	q->raw_max = conf->overhead == RONDO_OVERHEAD_RAW && !conf->mpu && !conf->framing ?
+		     RONDO_LEN_MAX : 0;
 	q->interval = rondo_ticks(interval);
 	q->target = rondo_ticks(conf->target ?: DIV_ROUND_UP(interval, RONDO_TARGET_PARTS));
 

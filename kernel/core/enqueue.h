@@ -36,15 +36,35 @@ static __always_inline struct rondo_class *rondo_arrive(struct rondo_sched *q,
 	return cl;
 }
 
+/* @skb finds no busy flow of its own, so its class may be idle too. */
+static noinline struct rondo_flow *rondo_open(struct rondo_sched *q, struct rondo_class *cl,
+					      struct rondo_member *m, u64 key, struct sk_buff *skb)
+{
+	if (cl->state == RONDO_IDLE)
+		rondo_wake(&rondo_kind, q, cl, rondo_skb_cb(skb)->len, rondo_skb_cb(skb)->enqueued);
+	return rondo_flow_open(q, cl, m, key, skb);
+}
+
 static __always_inline struct rondo_flow *rondo_queue(struct rondo_sched *q,
 						      struct rondo_class *cl,
-						      struct sk_buff *skb, u32 len, u64 now)
+						      struct sk_buff *skb, u32 len, u16 segs,
+						      u64 now)
 {
+	struct rondo_member *m;
+	struct rondo_flow *flow;
+	u64 key;
+
 	rondo_skb_cb(skb)->enqueued = now;
 	rondo_skb_cb(skb)->len = len;
-	if (cl->state == RONDO_IDLE)
-		rondo_wake(&rondo_kind, q, cl, len, now);
-	return rondo_leaf_push(q, cl, skb);
+	rondo_skb_cb(skb)->segs = segs;
+	key = rondo_flow_key(cl, skb);
+	m = rondo_pool_find(&q->flow_pool, key);
+	if (m && m->mode == cl->mode)
+		flow = rondo_flow_of(m);
+	else
+		flow = rondo_open(q, cl, m, key, skb);
+	rondo_leaf_push(q, cl, flow, skb);
+	return flow;
 }
 
 static __always_inline bool rondo_is_full(const struct rondo_sched *q,
@@ -90,6 +110,7 @@ static noinline int rondo_enqueue_any(struct rondo_sched *q, struct rondo_class 
 		.was_empty = !sch->q.qlen,
 	};
 	struct sk_buff *segs = skb, *next;
+	struct rondo_flow *flow;
 	u64 now;
 
 	if (unlikely(sch->qstats.backlog > RONDO_BACKLOG_MAX))
@@ -110,7 +131,8 @@ static noinline int rondo_enqueue_any(struct rondo_sched *q, struct rondo_class 
 			rondo_child_enqueue(cl, sch, skb, &arrival);
 			rondo_follow_child(&rondo_kind, q, cl, len, now);
 		} else {
-			rondo_queued(q, cl, rondo_queue(q, cl, skb, len, now), skb, &arrival);
+			flow = rondo_queue(q, cl, skb, len, rondo_segs(skb), now);
+			rondo_queued(q, cl, flow, skb, &arrival);
 		}
 	}
 	/* Many segments take a while, and a child may have called us meanwhile. */
@@ -135,7 +157,7 @@ static int rondo_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff 
 	rondo_lend_clock(q, now);
 	len = rondo_charged_len(q, skb);
 	cl = rondo_arrive(q, cl, len, now);
-	flow = rondo_queue(q, cl, skb, len, now);
+	flow = rondo_queue(q, cl, skb, len, 1, now);
 	if (unlikely(rondo_is_full(q, cl)))
 		return rondo_enqueue_full(q, cl, flow, skb, to_free);
 	return NET_XMIT_SUCCESS;

@@ -27,9 +27,10 @@ struct rondo_eviction {
 	bool congested;			/* @flow lost a packet */
 };
 
-static bool rondo_evictable(const struct rondo_class *cl)
+/* A guard counts bytes, and gives way before tiny packets can make memory wrap. */
+static bool rondo_evictable(const struct rondo_sched *q, const struct rondo_class *cl)
 {
-	return cl->qlen && (!cl->guard || cl->backlog > cl->guard);
+	return cl->qlen && (!cl->guard || cl->backlog > cl->guard || q->mem > RONDO_MEMORY_MAX);
 }
 
 static void rondo_group_consider(struct rondo_group *group, struct rondo_member *m)
@@ -55,7 +56,7 @@ void rondo_rank(struct rondo_sched *q, struct rondo_class *cl, struct rondo_flow
 
 	if (cl->rank_low && pick_queue_remove(&q->ranks[cl->rank], &cl->rank_link))
 		q->ranks_filled &= ~BIT_ULL(cl->rank);
-	if (cl->mem <= q->rank_floor || !rondo_evictable(cl)) {
+	if (cl->mem <= q->rank_floor || !rondo_evictable(q, cl)) {
 		cl->rank_low = 0;
 		cl->rank_high = q->rank_floor;
 		return;
@@ -96,11 +97,11 @@ static struct rondo_class *rondo_victim(struct rondo_sched *q, struct rondo_clas
 		if (!cl || !cl->rank_low || cl->rank != top)
 			cl = container_of(q->ranks[top].first, struct rondo_class, rank_link);
 		stale = cl->mem < 2 * cl->rank_low || cl->share_epoch != q->share_epoch;
-		if (rondo_evictable(cl) && (!stale || !retries--))
+		if (rondo_evictable(q, cl) && (!stale || !retries--))
 			return cl;
 		rondo_rank(q, cl, NULL);
 	}
-	return arrived && rondo_evictable(arrived) ? arrived : NULL;
+	return arrived && rondo_evictable(q, arrived) ? arrived : NULL;
 }
 
 /*
@@ -160,7 +161,7 @@ static bool rondo_evict_one(struct rondo_sched *q, struct rondo_eviction *pass, 
 	enum rondo_cause cause = RONDO_DROP_LIMIT;
 	struct rondo_class *cl = pass->cl;
 
-	if (!cl || cl->qlen <= cl->limit || !rondo_evictable(cl)) {
+	if (!cl || cl->qlen <= cl->limit || !rondo_evictable(q, cl)) {
 		if (memory && q->mem > q->memory_limit && q->qlen > 1)
 			cause = RONDO_DROP_MEMORY;
 		else if (!packets || q->qlen <= q->limit)

@@ -12,7 +12,7 @@
 
 #include "core.h"
 
-#define RONDO_MESSAGE_HOLD	(60 * HZ)
+#define RONDO_MESSAGE_HOLD	(2 * HZ)
 
 struct rondo_message {
 	struct pid *owner;

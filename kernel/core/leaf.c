@@ -72,7 +72,7 @@ static struct rondo_flow *rondo_flow_to_share(struct rondo_sched *q, struct rond
 		host = NULL;
 	for (i = 0; i < RONDO_SHARE_PROBES; i++) {
 		for (m = pool->table[(index + i) & mask]; m; m = m->chain) {
-			if (m->mode && m->key >> 32 == cl->serial &&
+			if (m->mode && m->key == rondo_key(cl, m->key) &&
 			    (!host || rondo_flow_of(m)->host == host))
 				return rondo_flow_of(m);
 		}

@@ -40,44 +40,38 @@ static __always_inline struct rondo_host *rondo_host_of(struct rondo_member *m)
 
 static __always_inline u64 rondo_key(const struct rondo_class *cl, u32 hash)
 {
-	return (u64)cl->serial << 32 | hash;
+	return cl->key | hash;
 }
 
-/* Returns the flow that @skb joined. Its control block holds the time and length. */
-static __always_inline struct rondo_flow *rondo_leaf_push(struct rondo_sched *q,
-							  struct rondo_class *cl,
-							  struct sk_buff *skb)
+static __always_inline u64 rondo_flow_key(const struct rondo_class *cl, struct sk_buff *skb)
 {
-	u64 key = rondo_key(cl, cl->mode == RONDO_FLOW_BLIND ? 0 : skb_get_hash(skb));
-	struct rondo_member *m = rondo_pool_find(&q->flow_pool, key);
-	struct rondo_flow *flow;
-	u32 mem;
+	return rondo_key(cl, cl->mode == RONDO_FLOW_BLIND ? 0 : skb_get_hash(skb));
+}
 
-	if (m && m->mode == cl->mode)
-		flow = rondo_flow_of(m);
-	else
-		flow = rondo_flow_open(q, cl, m, key, skb);
+/* Add @skb to a flow that is open. */
+static __always_inline void rondo_leaf_push(struct rondo_sched *q, struct rondo_class *cl,
+					    struct rondo_flow *flow, struct sk_buff *skb)
+{
+	u32 mem = max(skb->truesize, RONDO_MEM_MIN), len = qdisc_pkt_len(skb);
 
 	skb->next = NULL;
 	*flow->tail = skb;
 	flow->tail = &skb->next;
 
-	mem = max(skb->truesize, RONDO_MEM_MIN);
 	rondo_skb_cb(skb)->mem = mem;
 	flow->member.mem += mem;
 	if (flow->host)
 		flow->host->member.mem += mem;
 	cl->mem += mem;
 	cl->qlen++;
-	cl->backlog += qdisc_pkt_len(skb);
+	cl->backlog += len;
 	q->mem += mem;
 	q->qlen++;
 	rondo_qdisc(q)->q.qlen++;
-	qdisc_qstats_backlog_inc(rondo_qdisc(q), skb);
+	rondo_qdisc(q)->qstats.backlog += len;
 
 	if (unlikely(cl->mem > cl->rank_high))
 		rondo_rank(q, cl, flow);
-	return flow;
 }
 
 static __always_inline void rondo_leaf_uncount(struct rondo_sched *q, struct rondo_class *cl,

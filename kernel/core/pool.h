@@ -4,8 +4,8 @@
  *
  * Members are found by an exact key. One without packets stays findable, with
  * its position and CoDel state, until it is the oldest and another key needs
- * it. The key holds the class's serial number, never its address, so the
- * members of a deleted class just grow old.
+ * it. The key holds the class's minor, never its address, so the members of a
+ * deleted class just grow old.
  */
 #ifndef RONDO_POOL_H
 #define RONDO_POOL_H

@@ -31,6 +31,10 @@ static int rondo_request_prepare(struct rondo_sched *q, struct rondo_request *re
 	u32 promises = q->promises, new_classes = 0;
 	int err;
 
+	if (entries && !rondo_qdisc(q)->handle)
+		return rondo_refuse(extack,
+				    "weights needs a qdisc with a handle: use replace and give it one");
+
 	req->changes = kvcalloc(entries, sizeof(*req->changes), GFP_KERNEL_ACCOUNT);
 	if (!req->changes)
 		return rondo_no_memory(extack);

@@ -100,7 +100,6 @@ struct rondo_flow {
 	struct sk_buff *head, **tail;
 	struct rondo_host *host;	/* NULL if it competes in its class directly */
 	struct rondo_codel codel;
-	bool spare_next;		/* under `ingress`, its last packet was dropped */
 };
 
 /*
@@ -162,7 +161,7 @@ struct rondo_class {
 	u32 flows;
 	u32 limit;
 	u32 rank_low, rank_high;	/* ranked again when mem leaves these */
-	u32 serial;
+	u64 key;			/* the upper half of its keys in the pools */
 	u8 state;
 	u8 mode;			/* RONDO_FLOW_* in force, and RONDO_MODE_NAT */
 	bool codel;
@@ -193,7 +192,7 @@ struct rondo_sched {
 	u32 limit;
 	u32 mem_mark;			/* the lesser of mem_peak and memory_limit */
 	u32 target;			/* ticks; no class has a lower one */
-	bool raw;			/* lengths are charged as they are */
+	u32 raw_max;			/* lengths up to this are charged as they are */
 	bool by_header;			/* fwmark or dscp classifies */
 	struct rondo_tally dropped;	/* in dequeue, not yet reported upward */
 	struct tcf_proto __rcu *filter_list;
@@ -214,7 +213,7 @@ struct rondo_sched {
 	struct rondo_pool host_pool;
 	struct rondo_class *unclassified;
 	struct rondo_class *serving;	/* whose child we are dequeuing from */
-	int filter_code;		/* NET_XMIT_* for a packet that a filter took */
+	int verdict;			/* TC_ACT_* of the filters on the last packet */
 	struct rb_root_cached throttled;
 	struct list_head stalled;
 	struct qdisc_watchdog watchdog;
@@ -230,7 +229,6 @@ struct rondo_sched {
 	u32 classes;
 	u32 rates;			/* classes with a rate, at any depth */
 	u32 promises;			/* classes whose delay is guaranteed */
-	u32 last_serial;
 	bool classes_stale;		/* what they inherit has changed */
 	u64 dscp_taken;
 	u16 dscp_minor[64];
@@ -246,12 +244,18 @@ struct rondo_skb_cb {
 	u64 enqueued;			/* ns */
 	u32 len;			/* charged */
 	u32 mem;
-};
+	u16 segs;			/* here, it costs dequeue no cache miss */
+} __packed __aligned(4);
 
 static inline struct rondo_skb_cb *rondo_skb_cb(const struct sk_buff *skb)
 {
 	qdisc_cb_private_validate(skb, sizeof(struct rondo_skb_cb));
 	return (struct rondo_skb_cb *)qdisc_skb_cb(skb)->data;
+}
+
+static inline u16 rondo_segs(const struct sk_buff *skb)
+{
+	return skb_is_gso(skb) ? skb_shinfo(skb)->gso_segs : 1;
 }
 
 /* How long @skb has waited, in ticks. */

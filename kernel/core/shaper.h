@@ -22,7 +22,7 @@ static __always_inline u32 rondo_charged_len(const struct rondo_sched *q,
 {
 	u32 len = qdisc_pkt_len(skb);
 
-	if (q->raw && likely(len - 1 < RONDO_LEN_MAX))
+	if (likely(len - 1 < q->raw_max))
 		return len;
 	return rondo_wire_len(q, skb);
 }

@@ -18,7 +18,6 @@
 #include <linux/container_of.h>
 #include <linux/math64.h>
 #include <linux/minmax.h>
-#include <linux/reciprocal_div.h>
 
 #include "queue.h"
 
@@ -34,14 +33,15 @@ struct pdrr_entity {
 	u64 key;		/* slot in which the hinted packet is earned */
 	u32 used;
 	u32 quantum;
-	struct reciprocal_value per_quantum;
+	u64 per_quantum;	/* 2^63 / quantum, rounded up */
 	u32 hint;		/* 0 while idle */
 	u32 bucket;		/* that of key, or the rim of the ring */
 };
 
 struct pdrr {
 	u64 base;		/* the slot in which a newcomer starts */
-	u64 front;		/* no entity has been charged past this slot */
+	u64 first;		/* no bucket before this slot's is filled */
+	u64 front;		/* no idle entity is past this slot */
 	u32 z;
 	u32 step;		/* base moves by multiples of this */
 	u32 mask;		/* ring size - 1 */
@@ -59,6 +59,7 @@ static inline void pdrr_setup(struct pdrr *s, u32 z, bool sliding, u32 ring)
 {
 	/* Far enough from 0 that a lag never takes a slot below it. */
 	s->base = max(s->base, 1ULL << 32);
+	s->first = s->base;
 	s->z = z;
 	s->step = sliding ? 1 : z;
 	s->mask = ring - 1;
@@ -69,10 +70,19 @@ static __always_inline bool pdrr_idle(const struct pdrr *s)
 	return !s->words;
 }
 
-static __always_inline u32 pdrr_bucket_of(const struct pdrr *s, u64 key)
+/* Exact, and a third of the instructions of reciprocal_divide(). */
+static __always_inline u32 pdrr_slots(const struct pdrr_entity *e, u32 used)
 {
-	if (unlikely(key - s->base > s->mask))
-		key = key < s->base ? s->base : s->base + s->mask;
+	return mul_u64_u32_shr(e->per_quantum, used, 32) >> 31;
+}
+
+/* The bucket for @key, which the caller is about to fill. */
+static __always_inline u32 pdrr_bucket_of(struct pdrr *s, u64 key)
+{
+	if (unlikely(key - s->first > s->mask - s->z)) {
+		key = clamp(key, s->base, s->base + s->mask);
+		s->first = min(s->first, key);
+	}
 	return key & s->mask;
 }
 
@@ -98,10 +108,10 @@ static __always_inline void pdrr_unfile(struct pdrr *s, struct pdrr_entity *e)
 }
 
 /* Returns the bucket in which @e belongs. */
-static __always_inline u32 pdrr_set_key(const struct pdrr *s, struct pdrr_entity *e, u32 hint)
+static __always_inline u32 pdrr_set_key(struct pdrr *s, struct pdrr_entity *e, u32 hint)
 {
 	e->hint = hint;
-	e->key = e->slot + reciprocal_divide(e->used + hint * s->z - 1, e->per_quantum);
+	e->key = e->slot + pdrr_slots(e, e->used + hint * s->z - 1);
 	return pdrr_bucket_of(s, e->key);
 }
 
@@ -118,9 +128,12 @@ static __always_inline void pdrr_deactivate(struct pdrr *s, struct pdrr_entity *
 {
 	pdrr_unfile(s, e);
 	e->hint = 0;
-	/* Nobody waits, so nobody is owed anything. */
-	if (pdrr_idle(s))
+	s->front = max(s->front, e->slot);
+	if (pdrr_idle(s)) {
+		/* Nobody waits, so nobody is owed anything. */
 		s->base = max(s->base, s->front) + 1;
+		s->first = s->base;
+	}
 }
 
 /* The first filled bucket from @b on, around the ring. */
@@ -136,29 +149,37 @@ static __always_inline u32 pdrr_next_filled(const struct pdrr *s, u32 b)
 	return word * BITS_PER_LONG + __ffs(s->filled[word]);
 }
 
+/* Move to the first filled bucket, and the base along with it. */
+static __always_inline struct pick_link *pdrr_advance(struct pdrr *s)
+{
+	u32 b = pdrr_next_filled(s, s->first & s->mask);
+	u32 ahead = (b - s->base) & s->mask;
+
+	s->first = s->base + ahead;
+	if (s->step == 1)
+		s->base = s->first;
+	else if (ahead >= s->step)
+		s->base += likely(ahead < 2 * s->step) ? s->step : ahead - ahead % s->step;
+	return s->bucket[b].first;
+}
+
 /*
  * Returns the same entity until it is charged or deactivated. The loop repeats
  * only for a packet of more than a ring's worth of slots, once per ring.
  */
 static __always_inline struct pdrr_entity *pdrr_pick(struct pdrr *s)
 {
-	if (pdrr_idle(s))
-		return NULL;
-
 	for (;;) {
-		u32 from = s->base & s->mask, b = pdrr_next_filled(s, from);
-		u32 ahead = (b - from) & s->mask;
-		u64 slot = s->base + ahead;
+		struct pick_link *link = s->bucket[s->first & s->mask].first;
 		struct pdrr_entity *e;
 
-		if (ahead >= s->step) {
-			if (s->step == 1)
-				s->base = slot;
-			else
-				s->base += ahead < 2 * s->step ? s->step : ahead - ahead % s->step;
+		if (!link) {
+			if (pdrr_idle(s))
+				return NULL;
+			link = pdrr_advance(s);
 		}
-		e = container_of(s->bucket[b].first, struct pdrr_entity, link);
-		if (likely(e->key <= slot))
+		e = container_of(link, struct pdrr_entity, link);
+		if (likely(e->key <= s->first))
 			return e;
 		pdrr_unfile(s, e);
 		pdrr_file(s, e, pdrr_bucket_of(s, e->key));
@@ -169,11 +190,10 @@ static __always_inline struct pdrr_entity *pdrr_pick(struct pdrr *s)
 static __always_inline void pdrr_charge(struct pdrr *s, struct pdrr_entity *e, u32 len, u32 hint)
 {
 	u32 used = e->used + len * s->z, b;
-	u32 slots = reciprocal_divide(used, e->per_quantum);
+	u32 slots = pdrr_slots(e, used);
 
 	e->used = used - slots * e->quantum;
 	e->slot += slots;
-	s->front = max(s->front, e->slot);
 	if (!hint)
 		return;
 
@@ -199,7 +219,7 @@ static inline void pdrr_set_quantum(struct pdrr *s, struct pdrr_entity *e, u32 q
 		e->used = 0;
 	}
 	e->quantum = quantum;
-	e->per_quantum = reciprocal_value(quantum);
+	e->per_quantum = div_u64(BIT_ULL(63) + quantum - 1, quantum);
 	if (e->hint) {
 		pdrr_unfile(s, e);
 		pdrr_file(s, e, pdrr_set_key(s, e, e->hint));
