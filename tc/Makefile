@@ -1,22 +1,29 @@
 # SPDX-License-Identifier: GPL-2.0
-# The tc plugins and the rondo tool: make [O=DIR] [all | check | install | uninstall | clean]
+# The tc plugins and the rondo tool: make [O=DIR] [all | check | fuzz | install | uninstall]
 
 O ?= ../build/tc
 PREFIX ?= /usr/local
+BINDIR ?= $(PREFIX)/bin
+MANDIR ?= $(PREFIX)/share/man
+COMPLETIONDIR ?= $(PREFIX)/share/bash-completion/completions
 # tc looks for plugins in one built-in directory, whatever PREFIX is.
-TC_LIB_DIR ?= $(shell ./tc-lib-dir)
+PLUGINDIR ?= $(shell ./tc-lib-dir)
+PKG_CONFIG ?= pkg-config
 
 KINDS := pdrr srrplus arr hrr wf
+PLUGINS := $(KINDS:%=$(O)/q_%.so)
+MAN_PAGES := $(wildcard ../Documentation/man/*.8)
+TOOL_PACKAGES := libnl-3.0 ncursesw
 
 CFLAGS ?= -O2 -g
 WARNINGS := -Wall -Wextra -Wno-unused-parameter -Wshadow -Wmissing-prototypes -Wformat=2
 SOURCE_FLAGS := -std=gnu11 -D_GNU_SOURCE -Ilib -I../kernel/uapi $(WARNINGS)
 
 objects = $(patsubst %.c,$(O)/obj/%.o,$(wildcard $(addsuffix /*.c,$(1))))
-PLUGINS := $(KINDS:%=$(O)/q_%.so)
 
-all: $(PLUGINS)
+all: $(PLUGINS) $(O)/rondo
 
+$(O)/obj/tool/%.o: SOURCE_FLAGS += $(shell $(PKG_CONFIG) --cflags $(TOOL_PACKAGES))
 $(O)/obj/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	$(CC) $(SOURCE_FLAGS) $(CPPFLAGS) $(CFLAGS) -fPIC -fvisibility=hidden -MMD -MP -c -o $@ $<
@@ -24,14 +31,22 @@ $(O)/obj/%.o: %.c Makefile
 $(PLUGINS): $(call objects,lib plugin)
 	$(CC) $(CFLAGS) $(LDFLAGS) -shared -o $@ $^
 
+$(O)/rondo: $(call objects,lib tool)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(shell $(PKG_CONFIG) --libs $(TOOL_PACKAGES))
+
 install: all
-	install -D -m 644 -t $(DESTDIR)$(TC_LIB_DIR) $(PLUGINS)
+	install -D -m 644 -t "$(DESTDIR)$(PLUGINDIR)" $(PLUGINS)
+	install -D -m 755 -t "$(DESTDIR)$(BINDIR)" $(O)/rondo
+	install -D -m 644 tool/rondo.bash "$(DESTDIR)$(COMPLETIONDIR)/rondo"
+	$(if $(MAN_PAGES),install -D -m 644 -t "$(DESTDIR)$(MANDIR)/man8" $(MAN_PAGES))
 
 uninstall:
-	rm -f $(KINDS:%=$(DESTDIR)$(TC_LIB_DIR)/q_%.so)
+	rm -f $(KINDS:%="$(DESTDIR)$(PLUGINDIR)/q_%.so") "$(DESTDIR)$(BINDIR)/rondo"
+	rm -f "$(DESTDIR)$(COMPLETIONDIR)/rondo"
+	rm -f $(foreach page,$(notdir $(MAN_PAGES)),"$(DESTDIR)$(MANDIR)/man8/$(page)")
 
 clean:
-	rm -rf $(O)/obj $(PLUGINS)
+	rm -rf $(O)/obj $(PLUGINS) $(O)/rondo
 
 .PHONY: all install uninstall clean
 

@@ -8,10 +8,16 @@
 #include "rondo.h"
 #include "value.h"
 
-#define ATTRS_COUNT	64
+/* Two of tc's standard counters, which have no attribute of ours. */
+enum {
+	STAT_OVERLIMITS = __TCA_RONDO_STAT_MAX,
+	STAT_REQUEUES,
+	STAT_COUNT
+};
 
-_Static_assert(TCA_RONDO_MAX < ATTRS_COUNT && TCA_RONDO_STAT_MAX < ATTRS_COUNT,
-	       "struct attrs has one bit for each attribute");
+#define ATTRS_COUNT	(STAT_COUNT > TCA_RONDO_MAX ? STAT_COUNT : TCA_RONDO_MAX + 1)
+
+_Static_assert(ATTRS_COUNT <= 64, "struct attrs has one bit for each attribute");
 
 /* Options or statistics by attribute number. The value of an absent one is 0. */
 struct attrs {

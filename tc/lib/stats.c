@@ -12,6 +12,10 @@ const struct statistic statistics[] = {
 	  VALUE_COUNT, STAT_STANDARD | STAT_COUNTER, "packets sent" },
 	{ TCA_RONDO_STAT_DROPS, NULL, "dropped", "drops",
 	  VALUE_COUNT, STAT_STANDARD | STAT_COUNTER, "packets dropped" },
+	{ STAT_OVERLIMITS, NULL, "overlimits", "overlimits",
+	  VALUE_COUNT, STAT_STANDARD | STAT_COUNTER, "times that a rate held packets back" },
+	{ STAT_REQUEUES, NULL, "requeues", "requeues",
+	  VALUE_COUNT, STAT_STANDARD | STAT_COUNTER, "packets handed back by the driver" },
 	{ TCA_RONDO_STAT_BACKLOG, NULL, "backlog", "backlog",
 	  VALUE_SIZE, STAT_STANDARD, "bytes queued" },
 	{ TCA_RONDO_STAT_QLEN, NULL, "qlen", "qlen",
@@ -87,7 +91,7 @@ const struct statistic statistics[] = {
 /* Returns the nest of the unclassified queue. */
 static struct payload decode(struct attrs *stats, struct payload from, unsigned int skip)
 {
-	struct payload found[TCA_RONDO_STAT_MAX + 1];
+	struct payload found[STAT_COUNT] = {};
 
 	attrs_split(found, TCA_RONDO_STAT_MAX, from.data, from.len);
 	*stats = (struct attrs){};

@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Whether the modules and the plugins are there, and belong together. */
+#include <stdio.h>
+#include <string.h>
+#include <sys/utsname.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "check.h"
+#include "tool.h"
+
+#define COMMAND_NOT_FOUND	127
+
+/*
+ * Runs one of our own commands, with the directories that a user's PATH lacks. Returns its
+ * exit status, and in @rest what follows @prefix on the last line that starts with it.
+ */
+static int ask(const char *command, const char *prefix, struct text *rest)
+{
+	FILE *pipe = popen(text_printf("PATH=$PATH:/usr/sbin:/sbin; %s 2>&1", command).s, "re");
+	struct text line;
+	int status;
+
+	*rest = (struct text){};
+	if (!pipe)
+		return COMMAND_NOT_FOUND;
+	while (fgets(line.s, sizeof(line.s), pipe))
+		if (!strncmp(line.s, prefix, strlen(prefix)))
+			*rest = text_printf("%s", line.s + strlen(prefix));
+	status = pclose(pipe);
+	return WIFEXITED(status) ? WEXITSTATUS(status) : COMMAND_NOT_FOUND;
+}
+
+/* The "1.0" at the start of @text, or "" */
+static struct text version_in(struct text text)
+{
+	unsigned int major, minor;
+
+	if (sscanf(text.s, "%5u.%5u", &major, &minor) != 2)
+		return (struct text){};
+	return text_printf("%u.%u", major, minor);
+}
+
+static void append_kind(struct text *list, int kind)
+{
+	text_append(list, "%s%s", *list->s ? ", " : "", kind_names[kind]);
+}
+
+/* Returns the version of the modules on disk, or "" if that is not known. */
+static struct text check_modules(void)
+{
+	struct text missing = {}, version = {}, answer;
+	struct utsname system = {};
+
+	for (int kind = 0; kind < KIND_COUNT; kind++) {
+		const char *name = kind_names[kind];
+		int status = ask(text_printf("modinfo -F version sch_%s", name).s, "", &answer);
+
+		/* Without modinfo, as in a container, there is no telling what the host has. */
+		if (!status)
+			version = version_in(answer);
+		else if (status != COMMAND_NOT_FOUND &&
+			 access(text_printf("/sys/module/sch_%s", name).s, F_OK))
+			append_kind(&missing, kind);
+	}
+	if (*missing.s) {
+		uname(&system);
+		report_finding("modules", "Linux %s has no module for %s", system.release, missing.s);
+		report_reason("tc will answer \"Specified qdisc kind is unknown\". %s %s",
+			      "Install rondo-dkms, or run \"make install\" in the source.",
+			      "After an upgrade of the kernel, build for the new one:");
+		report_command("apt install linux-headers-%s && dkms autoinstall", system.release);
+	}
+	return version;
+}
+
+/* tc fails to load a plugin in silence, so it is asked. Returns their version, or "". */
+static struct text check_plugins(void)
+{
+	struct text missing = {}, version = {}, answer;
+	const char *dir = getenv("TC_LIB_DIR");
+
+	for (int kind = 0; kind < KIND_COUNT; kind++) {
+		/* With "help", and with no device, tc sends nothing to the kernel. */
+		if (ask(text_printf("tc qdisc add %s help", kind_names[kind]).s, "Rondo ",
+			&answer) == COMMAND_NOT_FOUND) {
+			report_finding("plugins", "tc is not installed");
+			report_command("apt install iproute2");
+			return version;
+		}
+		if (!*answer.s)
+			append_kind(&missing, kind);
+		else if (!*version.s || !strcmp(version.s, RONDO_VERSION))
+			version = version_in(answer);
+	}
+	if (*missing.s) {
+		report_finding("plugins", "tc has no plugin for %s", missing.s);
+		report_reason("tc will answer \"Unknown qdisc\" to every option. %s",
+			      "Install rondo-tools, or run \"make install\" in the source.");
+		if (dir) {
+			report_reason("TC_LIB_DIR is set, so tc looks for plugins only there:");
+			report_command("unset TC_LIB_DIR");
+		}
+	}
+	return version;
+}
+
+static struct text loaded_version(const struct snapshot *snap)
+{
+	struct text version = {};
+	FILE *file;
+
+	for_each_qdisc(q, snap)
+		if (HAS_STAT(&q->node.stats, VERSION))
+			return value_exact(VALUE_VERSION, STAT(&q->node.stats, VERSION));
+	file = fopen("/sys/module/rondo_core/version", "re");
+	if (file) {
+		if (fgets(version.s, sizeof(version.s), file))
+			version = version_in(version);
+		fclose(file);
+	}
+	return version;
+}
+
+static bool differ(const char *a, const char *b)
+{
+	return *a && *b && strcmp(a, b);
+}
+
+void check_installation(const struct snapshot *snap)
+{
+	struct text installed = check_modules();
+	struct text plugins = check_plugins();
+	struct text loaded = loaded_version(snap);
+	const char *modules = *installed.s ? installed.s : loaded.s;
+
+	if (differ(loaded.s, installed.s)) {
+		struct text names = {};
+
+		for (int kind = 0; kind < KIND_COUNT; kind++)
+			text_append(&names, "sch_%s ", kind_names[kind]);
+		report_finding("versions", "modules %s are running, but %s are installed", loaded.s,
+			       installed.s);
+		report_reason("Reboot, or delete the qdiscs, unload the modules and set up again:");
+		report_command("modprobe -r %srondo_core", names.s);
+	}
+	if (differ(modules, plugins.s) || differ(modules, RONDO_VERSION) ||
+	    differ(plugins.s, RONDO_VERSION)) {
+		report_finding("versions", "modules %s, plugins %s and rondo %s do not match",
+			       *modules ? modules : "(unknown)",
+			       *plugins.s ? plugins.s : "(unknown)", RONDO_VERSION);
+		report_reason("What one release added, the others refuse or do not show. %s %s",
+			      "Install rondo-dkms and rondo-tools of one release,",
+			      "or run \"make install\" in the source.");
+	}
+}

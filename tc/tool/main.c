@@ -1,0 +1,195 @@
+// SPDX-License-Identifier: GPL-2.0
+/* rondo: reads the state of Rondo's qdiscs. It changes nothing and needs no privilege. */
+#include <errno.h>
+#include <getopt.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "names.h"
+#include "tool.h"
+
+#define INTERVAL_MIN_S	0.1
+#define INTERVAL_MAX_S	3600.0
+
+static const char usage[] =
+	"Usage: rondo stats [dev DEV] [--json | --prometheus]\n"
+	"       rondo top [dev DEV] [--interval SECONDS] [--sort COLUMN]\n"
+	"       rondo check [dev DEV]\n"
+	"       rondo --help | --version\n"
+	"\n"
+	"Watch the pdrr, srrplus, arr, hrr and wf qdiscs.\n"
+	"\n"
+	"  stats   print every qdisc and class with its options, counters and delay\n"
+	"  top     show rates, drops and delay live in the terminal\n"
+	"  check   say why shaping is not doing what was meant, and what to type\n"
+	"\n"
+	"Exit status: 0 success, 1 check found a problem, 2 wrong usage, 3 other failure.\n"
+	"See rondo(8), and tc-rondo(8) for how to set a qdisc up.\n";
+
+static const struct option flags[] = {
+	{ "help",	no_argument,		NULL, 'h' },
+	{ "version",	no_argument,		NULL, 'V' },
+	{ "json",	no_argument,		NULL, 'j' },
+	{ "prometheus",	no_argument,		NULL, 'p' },
+	{ "interval",	required_argument,	NULL, 'i' },
+	{ "sort",	required_argument,	NULL, 's' },
+	{}
+};
+
+struct command_line {
+	struct settings settings;
+	const char *command;
+	bool json;
+	bool prometheus;
+};
+
+void die(enum exit_status status, const char *fmt, ...)
+{
+	va_list args;
+
+	fputs("rondo: ", stderr);
+	va_start(args, fmt);
+	vfprintf(stderr, fmt, args);
+	va_end(args);
+	fputs(status == EXIT_USAGE ? "\nTry \"rondo --help\".\n" : "\n", stderr);
+	exit(status);
+}
+
+void *resize_array(void *array, size_t count, size_t size)
+{
+	array = reallocarray(array, count ?: 1, size);
+	if (!array)
+		die(EXIT_TROUBLE, "out of memory");
+	return array;
+}
+
+/* A full disk must not leave monitoring with half a file and a status of 0. */
+static enum exit_status finish(enum exit_status status)
+{
+	if (fflush(stdout) || ferror(stdout))
+		die(EXIT_TROUBLE, "cannot write the output: %s", strerror(errno));
+	return status;
+}
+
+static unsigned int parse_interval(const char *arg)
+{
+	char *unit;
+	double seconds = strtod(arg, &unit);
+	uint64_t us;
+
+	/* A bare number is seconds, as in top(1). With a unit it is read as tc would. */
+	if (*unit)
+		seconds = value_parse(VALUE_TIME, arg, &us) ? us / 1e6 : 0;
+	if (!(seconds >= INTERVAL_MIN_S && seconds <= INTERVAL_MAX_S))
+		die(EXIT_USAGE, "--interval takes %g to %g seconds, not \"%s\"", INTERVAL_MIN_S,
+		    INTERVAL_MAX_S, name_printable(arg).s);
+	return seconds * 1000 + 0.5;
+}
+
+static void take_word(struct command_line *line, int argc, char **argv)
+{
+	if (!line->command) {
+		line->command = optarg;
+	} else if (strcmp(optarg, "dev")) {
+		die(EXIT_USAGE, "unexpected \"%s\"; a device is named as \"dev DEV\"",
+		    name_printable(optarg).s);
+	} else if (optind == argc) {
+		die(EXIT_USAGE, "\"dev\" needs the name of a device");
+	} else if (line->settings.dev) {
+		die(EXIT_USAGE, "\"dev\" is given twice; leave it out for all devices");
+	} else {
+		/* Taken past getopt, since a device's name may start with a dash. */
+		line->settings.dev = argv[optind++];
+	}
+}
+
+static void parse_command_line(struct command_line *line, int argc, char **argv)
+{
+	for (;;) {
+		const char *arg = argv[optind];
+
+		switch (getopt_long(argc, argv, "-:hVj", flags, NULL)) {
+		case -1:
+			if (optind < argc)
+				die(EXIT_USAGE, "unexpected \"%s\"", name_printable(argv[optind]).s);
+			return;
+		case 1:
+			take_word(line, argc, argv);
+			break;
+		case 'h':
+			fputs(usage, stdout);
+			exit(finish(EXIT_OK));
+		case 'V':
+			puts("rondo " RONDO_VERSION);
+			exit(finish(EXIT_OK));
+		case 'j':
+			line->json = true;
+			break;
+		case 'p':
+			line->prometheus = true;
+			break;
+		case 'i':
+			line->settings.interval_ms = parse_interval(optarg);
+			break;
+		case 's':
+			line->settings.sort = optarg;
+			break;
+		case ':':
+			die(EXIT_USAGE, "%s needs a value", name_printable(arg).s);
+		default:
+			die(EXIT_USAGE, "unknown option \"%s\"", name_printable(arg).s);
+		}
+	}
+}
+
+static enum exit_status stats_run(const struct command_line *line)
+{
+	struct snapshot snap;
+
+	if (line->json && line->prometheus)
+		die(EXIT_USAGE, "choose one of --json and --prometheus");
+	if (!snapshot_take(&snap, line->settings.dev))
+		die(EXIT_TROUBLE, "%s", snap.error.s);
+	if (line->json)
+		stats_json(&snap);
+	else if (line->prometheus)
+		stats_prometheus(&snap);
+	else
+		stats_text(&snap);
+	snapshot_free(&snap);
+	return EXIT_OK;
+}
+
+static enum exit_status run(const struct command_line *line)
+{
+	bool stats = !strcmp(line->command, "stats");
+	bool top = !strcmp(line->command, "top");
+
+	if (!strcmp(line->command, "help")) {
+		fputs(usage, stdout);
+		return EXIT_OK;
+	}
+	if (!stats && !top && strcmp(line->command, "check"))
+		die(EXIT_USAGE, "unknown command \"%s\"; choose stats, top or check",
+		    name_printable(line->command).s);
+	if (!stats && (line->json || line->prometheus))
+		die(EXIT_USAGE, "--json and --prometheus are options of \"stats\"");
+	if (!top && (line->settings.interval_ms || line->settings.sort))
+		die(EXIT_USAGE, "--interval and --sort are options of \"top\"");
+	if (stats)
+		return stats_run(line);
+	return top ? top_run(&line->settings) : check_run(&line->settings);
+}
+
+int main(int argc, char **argv)
+{
+	struct command_line line = {};
+
+	parse_command_line(&line, argc, argv);
+	if (!line.command) {
+		fputs(usage, stderr);
+		return EXIT_USAGE;
+	}
+	return finish(run(&line));
+}

@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A device's name may hold any byte but '/', ':' and white space, and need not be UTF-8. */
+#include <linux/pkt_sched.h>
+#include <string.h>
+
+#include "names.h"
+
+/* The length of the UTF-8 character at @s, or 0 if that is malformed or a control character. */
+static int printable_length(const unsigned char *s)
+{
+	static const uint32_t least[] = { 0, 0, 0xa0, 0x800, 0x10000 };
+	uint32_t code;
+	int len;
+
+	if (*s < 0x80)
+		return *s >= ' ' && *s != 0x7f;
+	if (*s < 0xc0 || *s >= 0xf8)
+		return 0;
+	len = 2 + (*s >= 0xe0) + (*s >= 0xf0);
+	code = *s & (0x7f >> len);
+	for (int i = 1; i < len; i++) {
+		if ((s[i] & 0xc0) != 0x80)
+			return 0;
+		code = code << 6 | (s[i] & 0x3f);
+	}
+	if (code < least[len] || code > 0x10ffff || (code >= 0xd800 && code <= 0xdfff))
+		return 0;
+	return len;
+}
+
+/* Puts a backslash before each of @special, and writes unprintable bytes as \xNN. */
+static struct text escape(const char *name, const char *special)
+{
+	struct text text = {};
+
+	while (*name) {
+		int len = printable_length((const unsigned char *)name);
+
+		if (len)
+			text_append(&text, "%s%.*s", strchr(special, *name) ? "\\" : "", len, name);
+		else
+			text_append(&text, "\\x%02x", (unsigned char)*name);
+		name += len ?: 1;
+	}
+	return text;
+}
+
+/* Valid UTF-8 that cannot steer a terminal. */
+struct text name_printable(const char *name)
+{
+	return escape(name, "");
+}
+
+/* The printable name as a string of JSON, or as the value of a Prometheus label. */
+struct text name_quoted(const char *name)
+{
+	return text_printf("\"%s\"", escape(name_printable(name).s, "\"\\").s);
+}
+
+/* One word that gives a shell the name itself. */
+struct text name_for_shell(const char *name)
+{
+	static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
+				    "0123456789._-+@";
+
+	if (!name[strspn(name, plain)])
+		return text_printf("%s", name);
+	if (!strchr(name, '\'') && !strcmp(name, name_printable(name).s))
+		return text_printf("'%s'", name);
+	return text_printf("$'%s'", escape(name, "'\\").s);
+}
+
+/* As tc writes it: "root", "1:" or "1:a". */
+struct text handle_text(uint32_t handle)
+{
+	if (handle == TC_H_ROOT)
+		return text_printf("root");
+	if (!TC_H_MIN(handle))
+		return text_printf("%x:", handle >> 16);
+	return text_printf("%x:%x", handle >> 16, TC_H_MIN(handle));
+}

@@ -1,0 +1,201 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * "rondo stats --prometheus", in the text exposition format. A metric's name is the JSON key
+ * with the unit changed to Prometheus's: seconds, bytes and plain ratios.
+ */
+#include <ctype.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "names.h"
+#include "stats.h"
+#include "tool.h"
+
+/* One qdisc, class or unclassified queue */
+struct source {
+	const struct node *node;	/* NULL for the unclassified queue */
+	const struct attrs *stats;
+	struct text labels;
+};
+
+/* The samples of a metric must stand together, so each metric walks all sources of a level. */
+struct level {
+	const char *name;
+	bool is_class;
+	struct source *sources;
+	size_t count;
+};
+
+struct metric {
+	struct text name;
+	const char *help;
+	enum value_type type;
+	bool is_counter;
+	bool announced;
+};
+
+static const struct {
+	const char *json;
+	const char *prometheus;
+} units[VALUE_CHOICE + 1] = {
+	[VALUE_RATE]	= { "_bits_per_s", "_bytes_per_second" },
+	[VALUE_TIME]	= { "_us", "_seconds" },
+	[VALUE_SIZE]	= { "_bytes", "_bytes" },
+	[VALUE_RATIO]	= { "_ppb", "_ratio" },
+};
+
+#define for_each_source(src, level) \
+	for (const struct source *src = (level)->sources; \
+	     src != (level)->sources + (level)->count; src++)
+
+static struct text metric_name(const struct level *level, const char *infix, const char *key,
+			       enum value_type type)
+{
+	const char *unit = units[type].json ?: "";
+	int stem = strlen(key) - strlen(unit);
+
+	/* tc's own "backlog" names no unit. */
+	if (stem < 0 || strcmp(key + stem, unit))
+		stem = strlen(key);
+	return text_printf("rondo_%s_%s%.*s%s", level->name, infix, stem, key,
+			   units[type].prometheus ?: "");
+}
+
+static void announce(struct metric *metric)
+{
+	if (metric->announced)
+		return;
+	metric->announced = true;
+	printf("# HELP %s %c%s.\n# TYPE %s %s\n", metric->name.s, toupper(*metric->help),
+	       metric->help + 1, metric->name.s, metric->is_counter ? "counter" : "gauge");
+}
+
+static void sample(struct metric *metric, const struct source *src, uint64_t value)
+{
+	announce(metric);
+	printf("%s{%s} ", metric->name.s, src->labels.s);
+	if (metric->type == VALUE_TIME)
+		printf("%" PRIu64 ".%06" PRIu64 "\n", value / 1000000, value % 1000000);
+	else if (metric->type == VALUE_RATIO)
+		printf("%" PRIu64 ".%09" PRIu64 "\n", value / PPB, value % PPB);
+	else if (metric->type == VALUE_INT)
+		printf("%" PRId64 "\n", (int64_t)value);
+	else
+		printf("%" PRIu64 "\n", value);
+}
+
+static bool is_label(const struct opt *opt)
+{
+	return opt->type == VALUE_CHOICE || opt->type == VALUE_DSCP;
+}
+
+/* What is not a number goes into the labels of one constant series. */
+static void print_info(const struct level *level)
+{
+	struct metric metric = {
+		.name = text_printf("rondo_%s_info", level->name),
+		.help = "the settings that are not numbers",
+	};
+
+	for_each_source(src, level) {
+		const struct node *node = src->node;
+
+		if (!node)
+			continue;
+		announce(&metric);
+		printf("%s{%s", metric.name.s, src->labels.s);
+		if (level->is_class)
+			printf(",class_parent=\"%s\"", handle_text(node->parent).s);
+		if (node->leaf)
+			printf(",leaf=\"%s\"", handle_text(node->leaf).s);
+		if (HAS_STAT(src->stats, VERSION))
+			printf(",version=\"%s\"",
+			       value_exact(VALUE_VERSION, STAT(src->stats, VERSION)).s);
+		for (const struct opt *opt = options; opt->attr; opt++) {
+			uint64_t value = node->config.value[opt->attr];
+
+			if (is_label(opt) && option_is_set(opt, &node->config))
+				printf(",%s=\"%s\"", opt->key, opt->names ? option_name(opt, value) :
+				       value_exact(opt->type, value).s);
+		}
+		puts("} 1");
+	}
+}
+
+static void print_option(const struct level *level, const struct opt *opt)
+{
+	struct metric metric = {
+		.name = metric_name(level, "option_", opt->key, opt->type),
+		.help = opt->help,
+		.type = opt->type,
+	};
+
+	for_each_source(src, level)
+		if (src->node && option_is_set(opt, &src->node->config))
+			sample(&metric, src, src->node->config.value[opt->attr]);
+}
+
+static void print_statistic(const struct level *level, const struct statistic *stat)
+{
+	struct metric metric = {
+		.name = metric_name(level, "", stat->key, stat->type),
+		.help = stat->help,
+		.type = stat->type,
+		.is_counter = stat->flags & STAT_COUNTER,
+	};
+
+	if (metric.is_counter)
+		text_append(&metric.name, "_total");
+	for_each_source(src, level)
+		if (attrs_has(src->stats, stat->attr))
+			sample(&metric, src, src->stats->value[stat->attr]);
+}
+
+static void print_level(const struct level *level)
+{
+	print_info(level);
+	for (const struct opt *opt = options; opt->attr; opt++)
+		if (opt->key && !is_label(opt))
+			print_option(level, opt);
+	for_each_statistic(stat)
+		if (stat->type != VALUE_VERSION)
+			print_statistic(level, stat);
+}
+
+static void add_source(struct level *level, const struct qdisc *q, const struct node *node)
+{
+	struct source *src = &level->sources[level->count++];
+
+	src->node = node;
+	src->stats = node ? &node->stats : &q->unclassified;
+	src->labels = text_printf("dev=%s,kind=\"%s\",qdisc=\"%s\",parent=\"%s\"",
+				  name_quoted(q->dev).s, kind_names[q->kind],
+				  handle_text(q->node.handle).s, handle_text(q->node.parent).s);
+	if (level->is_class)
+		text_append(&src->labels, ",class=\"%s\"",
+			    node ? handle_text(node->handle).s : "unclassified");
+}
+
+void stats_prometheus(const struct snapshot *snap)
+{
+	struct level qdiscs = { .name = "qdisc" };
+	struct level classes = { .name = "class", .is_class = true };
+	size_t queues = 0;
+
+	for_each_qdisc(q, snap)
+		queues += q->class_count + 1;
+	qdiscs.sources = resize_array(NULL, snap->count, sizeof(struct source));
+	classes.sources = resize_array(NULL, queues, sizeof(struct source));
+	for_each_qdisc(q, snap) {
+		add_source(&qdiscs, q, &q->node);
+		for_each_class(cl, q)
+			add_source(&classes, q, cl);
+		add_source(&classes, q, NULL);
+	}
+
+	print_level(&qdiscs);
+	print_level(&classes);
+	free(qdiscs.sources);
+	free(classes.sources);
+}

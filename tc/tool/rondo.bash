@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-2.0
+# bash completion for rondo(8)
+# shellcheck shell=bash
+
+# Offers those of its arguments that start with the word being typed. A device's name may hold
+# $( ) or *, so nothing here is expanded, as compgen -W would, and what is offered is quoted.
+_rondo_offer() {
+	local word quoted
+
+	for word; do
+		printf -v quoted %q "$word"
+		if [[ $quoted == "${COMP_WORDS[COMP_CWORD]}"* ]]; then
+			COMPREPLY+=("$quoted")
+		fi
+	done
+}
+
+_rondo() {
+	local path
+
+	COMPREPLY=()
+	case ${COMP_WORDS[COMP_CWORD - 1]} in
+	dev)
+		for path in /sys/class/net/*/ /sys/class/net/.[!.]*/; do
+			[[ -d $path ]] || continue
+			path=${path%/}
+			_rondo_offer "${path##*/}"
+		done
+		return
+		;;
+	--sort)
+		_rondo_offer class rate share ceil flows queue drops marks p50 p99 max bound
+		return
+		;;
+	--interval)
+		return
+		;;
+	esac
+
+	if ((COMP_CWORD == 1)); then
+		_rondo_offer stats top check --help --version
+		return
+	fi
+	[[ " ${COMP_WORDS[*]:0:COMP_CWORD} " == *" dev "* ]] || _rondo_offer dev
+	case ${COMP_WORDS[1]} in
+	stats) _rondo_offer --json --prometheus ;;
+	top) _rondo_offer --interval --sort ;;
+	esac
+}
+
+complete -F _rondo rondo

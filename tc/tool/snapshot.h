@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Rondo's qdiscs and classes, as the kernel dumped them. */
+#ifndef RONDO_SNAPSHOT_H
+#define RONDO_SNAPSHOT_H
+
+#include <net/if.h>
+
+#include "options.h"
+
+/* What a qdisc and a class have in common. @stats includes tc's standard counters. */
+struct node {
+	uint32_t handle;
+	uint32_t parent;	/* of a top-level class, the qdisc's handle */
+	uint32_t leaf;		/* handle of the qdisc grafted on a class, or 0 */
+	struct attrs config;
+	struct attrs stats;
+};
+
+struct qdisc {
+	int ifindex;
+	char dev[IF_NAMESIZE];
+	enum kind kind;
+	struct node node;
+	struct attrs unclassified;
+	struct node *classes;	/* in order of handle */
+	size_t class_count;
+};
+
+struct snapshot {
+	struct qdisc *qdiscs;	/* in order of device, handle and parent */
+	size_t count;
+	double time;		/* seconds, monotonic */
+	struct text error;
+};
+
+#define for_each_qdisc(q, snap) \
+	for (const struct qdisc *q = (snap)->qdiscs; q != (snap)->qdiscs + (snap)->count; q++)
+#define for_each_class(cl, q) \
+	for (const struct node *cl = (q)->classes; cl != (q)->classes + (q)->class_count; cl++)
+
+/* A statistic by the end of its name, or 0 if it is absent */
+#define STAT(stats, name)	((stats)->value[TCA_RONDO_STAT_##name])
+#define HAS_STAT(stats, name)	attrs_has(stats, TCA_RONDO_STAT_##name)
+
+bool snapshot_take(struct snapshot *snap, const char *dev);
+void snapshot_free(struct snapshot *snap);
+const struct qdisc *snapshot_find(const struct snapshot *snap, const struct qdisc *like);
+const struct node *qdisc_find_class(const struct qdisc *q, uint32_t handle);
+double monotonic_seconds(void);
+
+#endif
