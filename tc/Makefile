@@ -9,6 +9,8 @@ COMPLETIONDIR ?= $(PREFIX)/share/bash-completion/completions
 # tc looks for plugins in one built-in directory, whatever PREFIX is.
 PLUGINDIR ?= $(shell ./tc-lib-dir)
 PKG_CONFIG ?= pkg-config
+CLANG ?= clang
+FUZZ_SECONDS ?= 600
 
 KINDS := pdrr srrplus arr hrr wf
 PLUGINS := $(KINDS:%=$(O)/q_%.so)
@@ -34,6 +36,24 @@ $(PLUGINS): $(call objects,lib plugin)
 $(O)/rondo: $(call objects,lib tool)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(shell $(PKG_CONFIG) --libs $(TOOL_PACKAGES))
 
+$(O)/fake_kernel.so: tests/fake_kernel.c Makefile
+	@mkdir -p $(@D)
+	$(CC) $(SOURCE_FLAGS) $(CFLAGS) -fPIC -shared -o $@ $<
+
+$(O)/fuzz: tests/fuzz.c $(wildcard lib/* plugin/*) ../kernel/uapi/rondo.h Makefile
+	@mkdir -p $(@D)
+	$(CLANG) $(SOURCE_FLAGS) -O1 -g -fsanitize=fuzzer,address,undefined \
+		-fno-sanitize-recover=all -o $@ $(filter %.c,$^)
+
+# CASES="WORD ..." runs only the cases whose names hold one of the words.
+check: all $(O)/fake_kernel.so $(O)/fuzz
+	BUILD=$(O) tests/run $(CASES)
+
+fuzz: $(O)/fuzz
+	mkdir -p $(O)/corpus
+	$< -max_total_time=$(FUZZ_SECONDS) -max_len=1024 -close_fd_mask=2 -artifact_prefix=$(O)/ \
+		$(O)/corpus
+
 install: all
 	install -D -m 644 -t "$(DESTDIR)$(PLUGINDIR)" $(PLUGINS)
 	install -D -m 755 -t "$(DESTDIR)$(BINDIR)" $(O)/rondo
@@ -46,8 +66,8 @@ uninstall:
 	rm -f $(foreach page,$(notdir $(MAN_PAGES)),"$(DESTDIR)$(MANDIR)/man8/$(page)")
 
 clean:
-	rm -rf $(O)/obj $(PLUGINS) $(O)/rondo
+	rm -rf $(O)/obj $(PLUGINS) $(O)/rondo $(O)/fake_kernel.so $(O)/fuzz $(O)/corpus
 
-.PHONY: all install uninstall clean
+.PHONY: all check fuzz install uninstall clean
 
 -include $(wildcard $(O)/obj/*/*.d)

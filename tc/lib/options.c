@@ -219,7 +219,7 @@ const struct opt options[] = {
 /* Not a setting of its own: it gives the interval and the target. */
 const struct opt rtt_option = {
 	.word = "rtt", .type = VALUE_TIME, .min = 1, .max = RONDO_CODEL_TIME_MAX, .unset = "auto",
-	.help = "interval, with a twentieth of it as target",
+	.help = "interval, with the target derived from it",
 };
 
 const struct link_preset link_presets[] = {

@@ -12,7 +12,6 @@
 #include "parse.h"
 
 #define VLAN_TAG_BYTES		4
-#define RTT_PER_TARGET		20
 #define BYTES_PER_S_PER_MBIT	125000
 
 struct parser {
@@ -220,8 +219,8 @@ static enum match take_rtt(struct parser *p, const char *word)
 		return REFUSED;
 
 	set(p, TCA_RONDO_INTERVAL, rtt);
-	/* A target of 0 is "auto", which only "rtt auto" asks for. */
-	set(p, TCA_RONDO_TARGET, rtt && rtt < RTT_PER_TARGET ? 1 : rtt / RTT_PER_TARGET);
+	/* The kernel then derives the target as cake does, from the interval and the rate. */
+	set(p, TCA_RONDO_TARGET, 0);
 	return ACCEPTED;
 }
 
