@@ -8,6 +8,12 @@
  *
  * The paper counts packets of one size. Here a turn is worth bytes, as
  * surplus.h describes, and a node can be blocked.
+ *
+ * The paper also has small weights, and a turn of one packet for each unit of
+ * weight. Rates that differ a millionfold would make such turns last seconds.
+ * So each round has a scale: the lightest child earns one or two units, or a
+ * fraction of one if the children that are ready would average more than 16.
+ * A pick may then pass once over all the light children that are in debt.
  */
 #ifndef RONDO_PICK_HRR_H
 #define RONDO_PICK_HRR_H
@@ -22,8 +28,8 @@
 
 #define HRR_SHARE_MAX	((1ULL << 37) - 1)
 #define HRR_TURN_MAX	S32_MAX
-/* Credit per byte: all the precision that share * unit leaves room for. */
-#define HRR_BYTE	4U
+#define HRR_FRACTION	16	/* bits of credit below a byte */
+#define HRR_MEAN_BITS	3	/* a round that is cut down averages 4 to 16 units */
 
 /*
  * Zeroed, then given a parent and a share. A node is in its parent's ring
@@ -34,17 +40,21 @@ struct hrr_node {
 	struct pick_link link;
 	struct hrr_node *parent;	/* NULL for the root */
 	u64 share;			/* a weight or a rate */
-	s64 credit;			/* at most one turn's */
+	s64 credit;			/* bytes << HRR_FRACTION, at most one turn's */
 	u32 served;			/* the parent's round at its latest turn */
 	bool active;			/* a leaf with packets */
 	bool blocked;
 
 	/* As a parent */
-	u8 scale;			/* a share of 1 << scale earns one unit */
+	u8 lightest;			/* log2 of that child's share */
+	u8 scale;			/* in this round, a share of 1 << scale earns a unit */
 	struct pick_queue ring;
 	struct pick_link *last;		/* NULL between rounds */
+	u64 share_max;			/* for a child that the scale did not foresee */
+	u64 ready_shares;		/* the sum over the ring */
+	u32 ready;			/* children in the ring */
+	u32 backlogged;			/* the blocked ones too */
 	u32 round;
-	u32 backlogged;			/* children, the blocked ones included */
 };
 
 /* Zeroed, then given a quantum. */
@@ -60,24 +70,23 @@ static inline void hrr_set_quantum(struct hrr *s, u32 quantum)
 
 static __always_inline bool hrr_idle(const struct hrr *s)
 {
-	return pick_queue_empty(&s->root.ring);
+	return !s->root.ready;
 }
 
 static __always_inline bool hrr_ready(const struct hrr_node *v)
 {
-	return !v->blocked && (v->active || !pick_queue_empty(&v->ring));
+	return !v->blocked && (v->active || v->ready);
 }
 
-static __always_inline struct hrr_node *hrr_head(const struct hrr_node *p)
-{
-	return container_of(p->ring.first, struct hrr_node, link);
-}
-
-/* The credit that a turn earns @v, a child of @p. */
+/* The credit that a turn earns @v, a child of @p. From 1 to 2^60. */
 static __always_inline s64 hrr_earning(const struct hrr *s, const struct hrr_node *p,
 				       const struct hrr_node *v)
 {
-	return (v->share * (s->surplus.unit * HRR_BYTE)) >> p->scale;
+	u64 bytes = min(v->share, p->share_max) * s->surplus.unit;
+
+	if (p->scale <= HRR_FRACTION)
+		return bytes << (HRR_FRACTION - p->scale);
+	return ((bytes - 1) >> (p->scale - HRR_FRACTION)) + 1;
 }
 
 /*
@@ -89,8 +98,6 @@ static __always_inline void hrr_enter(struct hrr_node *v)
 	struct hrr_node *p;
 
 	for (; (p = v->parent); v = p) {
-		bool first = pick_queue_empty(&p->ring);
-
 		if (p->last && (v->served != p->round || v->credit > 0)) {
 			struct pick_queue next_round = { p->last->next };
 
@@ -99,7 +106,8 @@ static __always_inline void hrr_enter(struct hrr_node *v)
 		} else {
 			pick_queue_append(&p->ring, &v->link);
 		}
-		if (!first || p->blocked)
+		p->ready_shares += v->share;
+		if (p->ready++ || p->blocked)
 			break;
 	}
 }
@@ -112,7 +120,9 @@ static __always_inline void hrr_leave(struct hrr_node *v)
 	for (; (p = v->parent); v = p) {
 		if (p->last == &v->link)
 			p->last = p->ring.first == &v->link ? NULL : v->link.prev;
-		if (!pick_queue_remove(&p->ring, &v->link) || p->blocked)
+		pick_queue_remove(&p->ring, &v->link);
+		p->ready_shares -= v->share;
+		if (--p->ready || p->blocked)
 			break;
 	}
 }
@@ -164,6 +174,16 @@ static __always_inline void hrr_unblock(struct hrr_node *v)
 		hrr_enter(v);
 }
 
+static __always_inline void hrr_start_round(struct hrr_node *p)
+{
+	int room = __fls(p->ready) + 1 + HRR_MEAN_BITS;
+
+	p->scale = max_t(int, p->lightest, fls64(p->ready_shares) - room);
+	p->share_max = 1ULL << (p->scale + room);
+	p->last = p->ring.first->prev;
+	p->round++;
+}
+
 static __always_inline void hrr_end_turn(struct hrr_node *p)
 {
 	if (p->last == p->ring.first)
@@ -177,18 +197,18 @@ static __always_inline struct hrr_node *hrr_pick_child(struct hrr *s, struct hrr
 	u32 vain;
 
 	for (vain = 0;; vain++) {
-		struct hrr_node *v = hrr_head(p);
+		struct hrr_node *v = container_of(p->ring.first, struct hrr_node, link);
+		s64 earning;
 
-		if (!p->last) {
-			p->last = v->link.prev;
-			p->round++;
-		} else if (v->served == p->round) {
+		if (!p->last)
+			hrr_start_round(p);
+		else if (v->served == p->round)
 			return v;
-		}
+
+		earning = hrr_earning(s, p, v);
 		v->served = p->round;
-		v->credit = min_t(s64, v->credit, 0) + hrr_earning(s, p, v);
-		if (likely(v->credit > 0) ||
-		    v->credit > -surplus_overdraft(&s->surplus, vain) * HRR_BYTE)
+		v->credit = min_t(s64, v->credit, 0) + earning;
+		if (likely(v->credit > 0) || v->credit > -surplus_overdraft(earning, vain))
 			return v;
 		hrr_end_turn(p);
 	}
@@ -214,7 +234,7 @@ static __always_inline void hrr_charge(struct hrr *s, struct hrr_node *v, u32 le
 
 	surplus_sent(&s->surplus, len);
 	do {
-		v->credit -= len * HRR_BYTE;
+		v->credit -= (s64)len << HRR_FRACTION;
 		if (v->credit <= 0 && p->ring.first == &v->link)
 			hrr_end_turn(p);
 		v = p;
@@ -231,27 +251,22 @@ static __always_inline u32 hrr_turn(const struct hrr *s, const struct hrr_node *
 	u64 bytes = 0;
 
 	for (; (p = v->parent); v = p)
-		bytes += min_t(u64, (u64)hrr_earning(s, p, v) / HRR_BYTE, HRR_TURN_MAX) +
-			 s->surplus.largest;
+		bytes += (hrr_earning(s, p, v) >> HRR_FRACTION) + s->surplus.largest;
 	return min_t(u64, bytes, HRR_TURN_MAX);
 }
 
-/* At any time. A turn in progress may get shorter, but not longer. */
-static inline void hrr_set_share(struct hrr *s, struct hrr_node *v, u64 share)
+/* At any time. It counts from the next turn. */
+static inline void hrr_set_share(struct hrr_node *v, u64 share)
 {
+	if (hrr_ready(v))
+		v->parent->ready_shares += share - v->share;
 	v->share = share;
-	v->credit = min(v->credit, hrr_earning(s, v->parent, v));
 }
 
-/*
- * At any time. A child of @p with the share @lightest, which is not 0, earns
- * from one unit up to two in a turn, and its siblings in proportion.
- */
-static inline void hrr_set_lightest(struct hrr *s, struct hrr_node *p, u64 lightest)
+/* The least share among the children of @p, at first 1. It counts from the next round. */
+static inline void hrr_set_lightest(struct hrr_node *p, u64 share)
 {
-	p->scale = fls64(lightest) - 1;
-	if (!pick_queue_empty(&p->ring))
-		hrr_set_share(s, hrr_head(p), hrr_head(p)->share);
+	p->lightest = fls64(share) - 1;
 }
 
 #endif

@@ -264,7 +264,8 @@ static __always_inline struct srr_entity *srr_pick(struct srr *s)
 			continue;
 		}
 		e->credit += s->surplus.unit;
-		if (likely(e->credit > 0) || e->credit > -surplus_overdraft(&s->surplus, vain++))
+		if (likely(e->credit > 0) ||
+		    e->credit > -surplus_overdraft(s->surplus.unit, vain++))
 			break;
 	}
 	s->serving = e;

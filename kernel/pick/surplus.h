@@ -10,8 +10,8 @@
  *  - The unit is at least an eighth of the largest packet that was ever sent,
  *    so a packet costs at most eight visits on average.
  *  - A crowd of debtors could put all their visits into one pick. So every 32
- *    vain visits of a pick allow one more unit of debt: an entity that owes
- *    less sends a packet early, and pays for it later.
+ *    vain visits of a pick allow the debt that one more visit would repay: an
+ *    entity that owes less sends a packet early, and pays for it later.
  */
 #ifndef RONDO_PICK_SURPLUS_H
 #define RONDO_PICK_SURPLUS_H
@@ -20,14 +20,13 @@
 #include <linux/minmax.h>
 #include <linux/types.h>
 
-#define SURPLUS_QUANTUM_MAX	(1 << 24)
 #define SURPLUS_SPAN		8U
 #define SURPLUS_PATIENCE	32U
 
 struct surplus {
 	u32 unit;	/* bytes: the quantum, or more */
 	u32 largest;	/* packet sent so far */
-	u32 quantum;
+	u32 quantum;	/* from 1 to 2^24 */
 };
 
 static inline void surplus_set_quantum(struct surplus *s, u32 quantum)
@@ -44,10 +43,10 @@ static __always_inline void surplus_sent(struct surplus *s, u32 len)
 	}
 }
 
-/* An entity that owes fewer bytes may send, after so many @vain visits. */
-static __always_inline s64 surplus_overdraft(const struct surplus *s, u32 vain)
+/* After @vain visits, an entity that a visit earns @earning may send if it owes less. */
+static __always_inline s64 surplus_overdraft(s64 earning, u32 vain)
 {
-	return (u64)(vain / SURPLUS_PATIENCE) * s->unit;
+	return earning * (vain / SURPLUS_PATIENCE);
 }
 
 #endif

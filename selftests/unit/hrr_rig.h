@@ -36,7 +36,7 @@ static inline void rig_setup(u32 quantum)
 
 static inline void set_share(u32 c, u64 share)
 {
-	hrr_set_share(&picker, node_of(c), share);
+	hrr_set_share(node_of(c), share);
 }
 
 static inline u32 add_class(u32 parent, u64 share)
@@ -59,7 +59,7 @@ static inline void rescale(u32 parent)
 	for (c = parent + 1; c < class_count; c++)
 		if (classes[c].parent == parent)
 			lightest = min(lightest, classes[c].node.share);
-	hrr_set_lightest(&picker, node_of(parent), lightest);
+	hrr_set_lightest(node_of(parent), lightest);
 }
 
 static inline void enqueue(u32 c, u32 packets)

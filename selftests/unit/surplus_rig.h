@@ -12,11 +12,11 @@
 static u64 vain_visits;
 static u32 vain_most;
 
-static inline s64 counted_overdraft(const struct surplus *s, u32 vain)
+static inline s64 counted_overdraft(s64 earning, u32 vain)
 {
 	vain_visits++;
 	vain_most = max(vain_most, vain + 1);
-	return surplus_overdraft(s, vain);
+	return surplus_overdraft(earning, vain);
 }
 
 #define surplus_overdraft counted_overdraft

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The order of the H-RR picker: the vectors, and a naive model under random events. */
+#include <math.h>
+
 #include "hrr_rig.h"
 #include "vectors/hrr.h"
 
@@ -76,7 +78,7 @@ struct list {
 
 static struct {
 	struct list now, next;
-	s64 credit;
+	double credit, unit, share_max;
 	bool listed, backlogged, had_turn;
 } model[CLASSES + 1];
 
@@ -116,7 +118,7 @@ static void model_settle(u32 c)
 		if (backlogged && !model[c].backlogged)
 			model[c].had_turn = true;
 		if (!backlogged && model[c].backlogged)
-			model[c].credit = has_packets(p, true) ? min(model[c].credit, 0LL) : 0;
+			model[c].credit = has_packets(p, true) ? fmin(model[c].credit, 0) : 0;
 		model[c].backlogged = backlogged;
 
 		owed = !model[c].had_turn || model[c].credit > 0;
@@ -134,24 +136,42 @@ static void model_end_turn(u32 c)
 	push(&model[classes[c].parent].next, c);
 }
 
+static void model_start_round(u32 p)
+{
+	u32 shares = 0, c;
+
+	model[p].now = model[p].next;
+	model[p].next.count = 0;
+	for (c = 1; c < class_count; c++) {
+		if (classes[c].parent != p)
+			continue;
+		model[c].had_turn = false;
+		shares += model[c].listed ? node_of(c)->share : 0;
+	}
+
+	model[p].share_max = 16;
+	for (c = model[p].now.count; c > 1; c /= 2)
+		model[p].share_max *= 2;
+	for (model[p].unit = UNIT; shares >= model[p].share_max; model[p].unit /= 2)
+		model[p].share_max *= 2;
+}
+
 static u32 model_pick_child(u32 p)
 {
 	u32 vain, c;
 
 	for (vain = 0;; vain++) {
-		if (!model[p].now.count) {
-			model[p].now = model[p].next;
-			model[p].next.count = 0;
-			for (c = 1; c < class_count; c++)
-				if (classes[c].parent == p)
-					model[c].had_turn = false;
-		}
+		double earning;
+
+		if (!model[p].now.count)
+			model_start_round(p);
 		c = model[p].now.item[0];
 		if (model[c].had_turn)
 			return c;
 		model[c].had_turn = true;
-		model[c].credit = min(model[c].credit, 0LL) + node_of(c)->share * UNIT;
-		if (model[c].credit + vain / 32 * UNIT > 0)
+		earning = fmin(node_of(c)->share, model[p].share_max) * model[p].unit;
+		model[c].credit = fmin(model[c].credit, 0) + earning;
+		if (model[c].credit + vain / 32 * earning > 0)
 			return c;
 		model_end_turn(c);
 	}
@@ -179,16 +199,15 @@ static void random_event(u32 heaviest)
 	} else if (event < 11) {
 		set_blocked(c, event == 7);
 	} else {
-		set_share(c, rnd_range(1, heaviest));
-		model[c].credit = min_t(s64, model[c].credit, node_of(c)->share * UNIT);
+		set_share(c, rnd_wide(1, heaviest));
 	}
 	model_settle(c);
 }
 
 static void run_model(u32 run)
 {
-	u32 largest = rnd(2) ? 8 * UNIT : UNIT, heaviest = rnd_wide(1, 6), calm = rnd_wide(1, 30);
-	u32 step;
+	u32 largest = rnd(2) ? 8 * UNIT : UNIT, heaviest = rnd_wide(1, 1000);
+	u32 calm = rnd_wide(1, 30), step;
 
 	rig_setup(UNIT);
 	memset(model, 0, sizeof(model));

@@ -71,12 +71,12 @@ TEST(latency_bound)
 		u32 largest = sizes[run % 4][0], unit = sizes[run % 4][1], style = rnd(4);
 		u32 start = rnd(500), probe;
 		bool fixed = unit == largest && rnd(2);
-		double part, latency, elapsed = 0;
+		double part, latency, behind, elapsed = 0;
 		int c = -1;
 
 		test_context("run %u", run);
 		rig_setup(unit);
-		grow_tree(rnd_range(2, 20), rnd_wide(1, 5));
+		grow_tree(rnd_range(2, 20), rnd_wide(1, fixed ? 5 : 200));
 		probe = random_leaf();
 		part = part_of(probe);
 		latency = latency_of(probe, unit, largest, fixed);
@@ -90,7 +90,8 @@ TEST(latency_bound)
 			if (step < start)
 				continue;
 			elapsed += len;
-			worst = fmax(worst, (elapsed - classes[probe].sent / part) / latency);
+			behind = elapsed - classes[probe].sent / part;
+			worst = fmax(worst, behind / latency);
 			CHECK_LE(worst, 1 + 1e-9);
 		}
 	}
@@ -179,20 +180,59 @@ TEST(extreme_shares)
 {
 	u32 step;
 
-	rig_setup(SURPLUS_QUANTUM_MAX);
-	add_busy(0, HRR_SHARE_MAX);
+	rig_setup(1 << 24);
 	add_busy(0, 1);
-	rescale(0);
-	for (step = 0; step < 1000; step++)
-		CHECK_EQ(serve((1 << 20) - 1), 1);
-	CHECK_EQ(hrr_turn(&picker, node_of(1)), HRR_TURN_MAX);
-
-	/* The long turn does not outlast its reason. */
+	add_busy(0, 1);
+	CHECK_EQ(serve(1 << 19), 1);
 	set_share(2, HRR_SHARE_MAX);
-	rescale(0);
-	for (step = 0; step < 64; step++)
+	for (step = 1; step < 20000; step++)
 		serve(1 << 19);
-	CHECK_EQ(serve(1), 2);
+	CHECK_EQ(classes[1].sent, (1 << 24) + (1 << 19));
+	CHECK_LE(hrr_turn(&picker, node_of(2)), 33 << 24);
+
+	/* What it owes is soon repaid once the heavy one has gone. */
+	flush(2);
+	CHECK_EQ(serve(1), 1);
+	CHECK_LE(vain_most, 2);
+}
+
+/* Unscaled, the two heavy ones would take turns of 10,000 packets. */
+TEST(a_very_light_sibling_makes_no_long_turns)
+{
+	u32 step, run = 0;
+	int last = 0;
+
+	rig_setup(MTU);
+	add_busy(0, 1250);
+	add_busy(0, 12500000);
+	add_busy(0, 12500000);
+	rescale(0);
+	for (step = 0; step < 100 * 20001; step++) {
+		int c = serve(MTU);
+
+		run = c == last ? run + 1 : 1;
+		last = c;
+		CHECK_LE(run, 16);
+	}
+	CHECK_LE(fabs((double)classes[1].sent / MTU - 100), 1);
+	CHECK_LE(fabs((double)classes[2].sent - classes[3].sent), 16 * MTU);
+}
+
+/* Light children earn a fraction of a packet in a round, and a pick passes them only once. */
+TEST(a_crowd_beside_a_giant)
+{
+	u32 step, c;
+
+	rig_setup(MTU);
+	add_busy(0, 65535);
+	while (class_count < 2002)
+		add_busy(0, 1);
+	for (step = 0; step < 10 * 67535; step++)
+		serve(MTU);
+	for (c = 2; c < class_count; c++)
+		CHECK_LE(fabs((double)classes[c].sent / MTU - 10), 2);
+	CHECK_LE(vain_most, 2000);
+	CHECK_LE(vain_visits, step / 4);
 }
 
 TEST(a_sibling_far_below_the_lightest_gets_its_share)
@@ -243,7 +283,7 @@ static void grow_busy_tree(void)
 
 	rig_setup(MTU);
 	memset(ceilings, 0, sizeof(ceilings));
-	grow_tree(rnd_range(2, 8), rnd_wide(1, 20));
+	grow_tree(rnd_range(2, 8), rnd_wide(1, 100));
 	for (c = 1; c < class_count; c++)
 		if (!classes[c].children)
 			enqueue(c, ENDLESS);
