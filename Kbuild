@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 obj-m += kernel/rondo_core.o
 obj-m += kernel/sch_pdrr.o
+obj-m += kernel/sch_srrplus.o
+obj-m += kernel/sch_hrr.o
 
 rondo-core := aqm arrival change class classify derive evict extack leaf main \
 	      options pool qdisc rules shaper share stats
