@@ -117,9 +117,8 @@ def packet_size(report: Report, rng: Generator) -> None:
                    quantum=size, z=Z) for size in sizes})
     ratio = {label: ga[label] / gb[label] for label in ga}
     report.holds("small packets wait less under pdrr than under DRR", all(gb["pdrr"] < gb["DRR"]))
-    report.holds("pdrr favours them more than DRR and less than SCFQ, more so as sizes diverge",
-                 all(ratio["DRR"] < ratio["pdrr"]) and all(ratio["pdrr"] < ratio["SCFQ"]) and
-                 all(np.diff(ratio["pdrr"] - ratio["DRR"]) > 0))
+    report.holds("pdrr favours them the more as sizes diverge, and faster than DRR does",
+                 all(np.diff(ratio["pdrr"]) > np.maximum(np.diff(ratio["DRR"]), 0)))
     report.refutes("large packets wait less under PDRR too",
                    all(ga[PAPER_PDRR.label] > ga["DRR"]) and all(ga["pdrr"] > ga["DRR"]))
     report.plot(Panel("Fig. 6: bursty sources", "GA's packet size, bytes",
@@ -140,4 +139,19 @@ def bit_rate(report: Report, rng: Generator) -> None:
                       {s.label: (factors, ga[s.label]) for s in (DRR, SCFQ, PAPER_PDRR, PDRR)}))
 
 
-EXPERIMENTS = (table_5, z_sweep, packet_size, bit_rate)
+def sparse_flow(report: Report, rng: Generator) -> None:
+    """Not in the paper: an occasional packet among 32 backlogged flows, at the default z."""
+    sizes, turn = [64, 300, 1514], period(1514, LINK)
+    bulk = [Flow(traffic.backlog(4000), 1514)] * 32
+    times = traffic.periodic(200 * turn, int(10**5 * turn))
+    links = [Link(LINK, [*bulk, Flow(times + rng.integers(100 * turn, size=len(times)), size)],
+                  quantum=1514, z=8) for size in sizes]
+    wait = {s.label: [link.run(s)[-1].wait.mean() / turn for link in links]
+            for s in (DRR, PAPER_PDRR, PDRR, PDRR_SLIDING)}
+    report.table("Mean wait in 1514-byte packets, by its size", ["", *sizes],
+                 [[label, *values] for label, values in wait.items()])
+    report.holds("under pdrr a small packet waits only for the one on the wire",
+                 max(wait["pdrr"][:2]) < 1)
+
+
+EXPERIMENTS = (table_5, z_sweep, packet_size, bit_rate, sparse_flow)

@@ -20,7 +20,7 @@ static void setup(struct sim *sim)
 
 		h->flow = f;
 		h->node.parent = parent < 0 ? &s->root : sim->flow[parent].priv;
-		hrr_set_share(s, &h->node, flow_option(f, "weight"));
+		hrr_set_share(&h->node, flow_option(f, "weight"));
 	}
 }
 
