@@ -117,7 +117,10 @@ static __always_inline struct rondo_class *pdrr_kind_pick(struct rondo_sched *q,
 static __always_inline void pdrr_kind_charge(struct rondo_sched *q, struct rondo_class *cl,
 					     struct rondo_sent sent)
 {
-	pdrr_charge(pdrr_picker(q), pdrr_current(q, cl), sent.len, sent.hint);
+	struct pdrr_class *c = rondo_class_priv(cl);
+
+	pdrr_charge(pdrr_picker(q), &c->entity, sent.len, sent.hint);
+	pdrr_current(q, cl);
 }
 
 static __always_inline u32 pdrr_kind_turn(struct rondo_sched *q, struct rondo_class *cl)

@@ -18,11 +18,6 @@ struct rondo_clock {
 	u32 fraction;		/* of a ns, beyond next */
 };
 
-static __always_inline u64 rondo_clock_time(const struct rondo_clock *c, u32 len)
-{
-	return (len * c->per_byte) >> RONDO_CLOCK_SHIFT;
-}
-
 static __always_inline void rondo_clock_charge(struct rondo_clock *c, u32 len)
 {
 	u64 time = len * c->per_byte + c->fraction;
@@ -36,6 +31,15 @@ static __always_inline void rondo_clock_forward(struct rondo_clock *c, u64 time)
 {
 	if (c->next < time)
 		c->next = time;
+}
+
+/* @c has credit at @time. Keep that of @bytes, rounded up so as to fit 64 bits. */
+static __always_inline void rondo_clock_cap(struct rondo_clock *c, u64 time, u32 bytes)
+{
+	u64 credit = (((c->per_byte >> 11) + 1) * bytes) >> (RONDO_CLOCK_SHIFT - 11);
+
+	if (time - c->next > credit)
+		c->next = time - credit;
 }
 
 /* @rate is in bytes per second, or 0. A faster one shortens the wait in progress. */

@@ -83,8 +83,8 @@ static noinline struct sk_buff *rondo_take_from_child(struct rondo_sched *q,
 
 /* Charge a packet that has been taken from @flow. */
 static __always_inline void rondo_charge_flow(struct rondo_sched *q, struct rondo_class *cl,
-					      struct rondo_flow *flow, struct sk_buff *skb,
-					      u64 now)
+					      struct rondo_host *host, struct rondo_flow *flow,
+					      struct sk_buff *skb, u64 now)
 {
 	struct rondo_sent sent = {
 		.len = rondo_skb_cb(skb)->len,
@@ -92,7 +92,7 @@ static __always_inline void rondo_charge_flow(struct rondo_sched *q, struct rond
 		.enqueued = rondo_skb_cb(skb)->enqueued,
 	};
 
-	rondo_leaf_charge(cl, flow, sent.len);
+	rondo_leaf_charge(cl, host, flow, sent.len);
 	if (!flow->head) {
 		rondo_flow_close(q, cl, flow);
 		if (!cl->qlen)
@@ -115,16 +115,17 @@ static noinline bool rondo_dropped(struct rondo_sched *q, struct rondo_class *cl
 
 	rondo_count_drop(&rondo_kind, q, cl, skb, RONDO_DROP_CODEL, &q->dropped);
 	if (verdict == RONDO_DROP_CHARGED)
-		rondo_charge_flow(q, cl, flow, skb, now);
+		rondo_charge_flow(q, cl, flow->host, flow, skb, now);
 	kfree_skb(skb);
 	return true;
 }
 
-static __always_inline struct sk_buff *rondo_take_from_leaf(struct rondo_sched *q,
-							    struct rondo_class *cl, u64 now)
+static __always_inline struct sk_buff *rondo_take_from_flow(struct rondo_sched *q,
+							    struct rondo_class *cl,
+							    struct rondo_host *host,
+							    struct rondo_flow *flow, u64 now)
 {
-	struct rondo_flow *flow = rondo_leaf_pick(cl);
-	struct sk_buff *skb = rondo_leaf_pop(q, cl, flow);
+	struct sk_buff *skb = rondo_leaf_pop(q, cl, host, flow);
 	u32 sojourn = rondo_sojourn(skb, now);
 
 	if (unlikely(sojourn >= q->target || flow->codel.state != RONDO_CODEL_BELOW) &&
@@ -133,8 +134,27 @@ static __always_inline struct sk_buff *rondo_take_from_leaf(struct rondo_sched *
 
 	rondo_delay_record(&cl->delay, sojourn, now);
 	rondo_count_sent(q, cl, qdisc_pkt_len(skb), rondo_skb_cb(skb)->segs);
-	rondo_charge_flow(q, cl, flow, skb, now);
+	rondo_charge_flow(q, cl, host, flow, skb, now);
 	return skb;
+}
+
+/* A copy of its own keeps the hosts off the path of a class that has none. */
+static noinline struct sk_buff *rondo_take_from_host(struct rondo_sched *q, struct rondo_class *cl,
+						     struct rondo_host *host, u64 now)
+{
+	struct rondo_flow *flow = rondo_flow_of(rondo_group_pick(&host->group));
+
+	return rondo_take_from_flow(q, cl, host, flow, now);
+}
+
+static __always_inline struct sk_buff *rondo_take_from_leaf(struct rondo_sched *q,
+							    struct rondo_class *cl, u64 now)
+{
+	struct rondo_member *m = rondo_group_pick(&cl->group);
+
+	if (m->is_host)
+		return rondo_take_from_host(q, cl, rondo_host_of(m), now);
+	return rondo_take_from_flow(q, cl, NULL, rondo_flow_of(m), now);
 }
 
 /* Each round of the loop drops a packet or sets a class aside. */

@@ -139,7 +139,7 @@ static void rondo_evict(struct rondo_sched *q, struct rondo_class *cl, enum rond
 		m = rondo_group_fattest(&rondo_host_of(m)->group, m->mem);
 	flow = rondo_flow_of(m);
 
-	skb = rondo_leaf_pop(q, cl, flow);
+	skb = rondo_leaf_pop(q, cl, flow->host, flow);
 	if (!flow->head)
 		rondo_flow_close(q, cl, flow);
 	rondo_count_drop(q->kind, q, cl, skb, cause, &pass->tally);

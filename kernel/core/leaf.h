@@ -89,9 +89,10 @@ static __always_inline void rondo_leaf_uncount(struct rondo_sched *q, struct ron
 		rondo_rank(q, cl, NULL);
 }
 
-/* Take the first packet of @flow. If that was its last, close the flow next. */
+/* Take the first packet of @flow, of @host. If that was its last, close the flow next. */
 static __always_inline struct sk_buff *rondo_leaf_pop(struct rondo_sched *q,
 						      struct rondo_class *cl,
+						      struct rondo_host *host,
 						      struct rondo_flow *flow)
 {
 	struct sk_buff *skb = flow->head;
@@ -100,8 +101,8 @@ static __always_inline struct sk_buff *rondo_leaf_pop(struct rondo_sched *q,
 	flow->head = skb->next;
 	skb_mark_not_on_list(skb);
 	flow->member.mem -= mem;
-	if (flow->host)
-		flow->host->member.mem -= mem;
+	if (host)
+		host->member.mem -= mem;
 	rondo_leaf_uncount(q, cl, 1, qdisc_pkt_len(skb), mem);
 	return skb;
 }
@@ -128,10 +129,9 @@ static __always_inline struct sk_buff *rondo_leaf_peek(struct rondo_class *cl)
 }
 
 /* Reading the next packet's length would cost a cache miss: guess the same again. */
-static __always_inline void rondo_leaf_charge(struct rondo_class *cl, struct rondo_flow *flow,
-					      u32 len)
+static __always_inline void rondo_leaf_charge(struct rondo_class *cl, struct rondo_host *host,
+					      struct rondo_flow *flow, u32 len)
 {
-	struct rondo_host *host = flow->host;
 	struct even *ring = &cl->group.even;
 
 	if (host) {

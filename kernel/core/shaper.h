@@ -45,15 +45,8 @@ static __always_inline void rondo_shaper_charge(const struct rondo_kind *kind,
 
 	do {
 		if (cl->ceil.per_byte) {
-			s64 credit = q->link.next - cl->ceil.next;
-
-			if (credit > 0) {
-				u64 turn = mul_u64_u32_shr(cl->ceil.per_byte, kind->turn(q, cl),
-							   RONDO_CLOCK_SHIFT);
-
-				if (credit > turn)
-					cl->ceil.next = q->link.next - turn;
-			}
+			if (cl->ceil.next < q->link.next)
+				rondo_clock_cap(&cl->ceil, q->link.next, kind->turn(q, cl));
 			rondo_clock_charge(&cl->ceil, len);
 			rondo_throttle_if_due(kind, q, cl, now);
 		}

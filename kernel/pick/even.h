@@ -71,6 +71,16 @@ static __always_inline void even_unfile(struct even *s, struct even_entity *e)
 		s->filled &= ~(1U << b);
 }
 
+/* Move @e, which is the first of its bucket, to the tail of that of @mark. */
+static __always_inline void even_move(struct even *s, struct even_entity *e, u32 mark)
+{
+	u32 b = e->mark % EVEN_RING;
+
+	if (pick_queue_pop(&s->bucket[b], &e->link))
+		s->filled &= ~(1U << b);
+	even_file(s, e, mark);
+}
+
 static __always_inline void even_activate(struct even *s, struct even_entity *e, u32 hint)
 {
 	u32 lead = e->position - e->mark;
@@ -106,12 +116,11 @@ static __always_inline struct even_entity *even_pick(struct even *s)
 		e = container_of(s->bucket[round + __ffs(bits)].first, struct even_entity, link);
 		if (likely((s32)(e->mark - s->base) < (s32)EVEN_QUANTUM))
 			return e;
-		even_unfile(s, e);
-		even_file(s, e, even_mark(s, e->mark));
+		even_move(s, e, even_mark(s, e->mark));
 	}
 }
 
-/* @e has sent @len bytes. With a @hint of 0 it is empty: deactivate it next. */
+/* @e, just picked, has sent @len bytes. With a @hint of 0 it is empty: deactivate it next. */
 static __always_inline void even_charge(struct even *s, struct even_entity *e, u32 len, u32 hint)
 {
 	u32 mark;
@@ -121,12 +130,10 @@ static __always_inline void even_charge(struct even *s, struct even_entity *e, u
 		return;
 
 	mark = even_mark(s, e->position + hint - 1);
-	if ((mark ^ e->mark) % EVEN_RING) {
-		even_unfile(s, e);
-		even_file(s, e, mark);
-	} else {
+	if (mark % EVEN_RING != e->mark % EVEN_RING)
+		even_move(s, e, mark);
+	else
 		e->mark = mark;
-	}
 }
 
 #endif

@@ -23,7 +23,7 @@
 
 #define PDRR_RING		1024
 #define PDRR_WORDS		(PDRR_RING / BITS_PER_LONG)
-#define PDRR_QUANTUM_MAX	0x80000000U	/* and at least z */
+#define PDRR_QUANTUM_MAX	0x40000000U	/* and at least z */
 #define PDRR_LEN_MAX		((1U << 20) - 1)
 
 /* Zeroed, then given a quantum. Its position outlasts idleness. */
@@ -33,7 +33,7 @@ struct pdrr_entity {
 	u64 key;		/* slot in which the hinted packet is earned */
 	u32 used;
 	u32 quantum;
-	u64 per_quantum;	/* 2^63 / quantum, rounded up */
+	u32 multiplier, shift;	/* to divide by the quantum */
 	u32 hint;		/* 0 while idle */
 	u32 bucket;		/* that of key, or the rim of the ring */
 };
@@ -45,6 +45,7 @@ struct pdrr {
 	u32 z;
 	u32 step;		/* base moves by multiples of this */
 	u32 mask;		/* ring size - 1 */
+	u64 reach;		/* this many slots from first are surely in the ring */
 	unsigned long words;	/* bit n: filled[n] is not 0 */
 	unsigned long filled[PDRR_WORDS];
 	struct pick_queue bucket[PDRR_RING];
@@ -63,6 +64,7 @@ static inline void pdrr_setup(struct pdrr *s, u32 z, bool sliding, u32 ring)
 	s->z = z;
 	s->step = sliding ? 1 : z;
 	s->mask = ring - 1;
+	s->reach = ring - z;
 }
 
 static __always_inline bool pdrr_idle(const struct pdrr *s)
@@ -70,16 +72,16 @@ static __always_inline bool pdrr_idle(const struct pdrr *s)
 	return !s->words;
 }
 
-/* Exact, and a third of the instructions of reciprocal_divide(). */
+/* Exact below 2^31, in a third of the instructions of reciprocal_divide(). */
 static __always_inline u32 pdrr_slots(const struct pdrr_entity *e, u32 used)
 {
-	return mul_u64_u32_shr(e->per_quantum, used, 32) >> 31;
+	return mul_u32_u32(used, e->multiplier) >> e->shift;
 }
 
 /* The bucket for @key, which the caller is about to fill. */
 static __always_inline u32 pdrr_bucket_of(struct pdrr *s, u64 key)
 {
-	if (unlikely(key - s->first > s->mask - s->z)) {
+	if (unlikely(key - s->first >= s->reach)) {
 		key = clamp(key, s->base, s->base + s->mask);
 		s->first = min(s->first, key);
 	}
@@ -96,15 +98,25 @@ static __always_inline void pdrr_file(struct pdrr *s, struct pdrr_entity *e, u32
 	pick_queue_append(&s->bucket[b], &e->link);
 }
 
-static __always_inline void pdrr_unfile(struct pdrr *s, struct pdrr_entity *e)
+static __always_inline void pdrr_emptied(struct pdrr *s, u32 b)
 {
-	u32 b = e->bucket;
-
-	if (!pick_queue_remove(&s->bucket[b], &e->link))
-		return;
 	s->filled[b / BITS_PER_LONG] &= ~(1UL << (b % BITS_PER_LONG));
 	if (!s->filled[b / BITS_PER_LONG])
 		s->words &= ~(1UL << (b / BITS_PER_LONG));
+}
+
+static __always_inline void pdrr_unfile(struct pdrr *s, struct pdrr_entity *e)
+{
+	if (pick_queue_remove(&s->bucket[e->bucket], &e->link))
+		pdrr_emptied(s, e->bucket);
+}
+
+/* Move @e, which is the first of its bucket, to the tail of bucket @b. */
+static __always_inline void pdrr_move(struct pdrr *s, struct pdrr_entity *e, u32 b)
+{
+	if (pick_queue_pop(&s->bucket[e->bucket], &e->link))
+		pdrr_emptied(s, e->bucket);
+	pdrr_file(s, e, b);
 }
 
 /* Returns the bucket in which @e belongs. */
@@ -181,12 +193,11 @@ static __always_inline struct pdrr_entity *pdrr_pick(struct pdrr *s)
 		e = container_of(link, struct pdrr_entity, link);
 		if (likely(e->key <= s->first))
 			return e;
-		pdrr_unfile(s, e);
-		pdrr_file(s, e, pdrr_bucket_of(s, e->key));
+		pdrr_move(s, e, pdrr_bucket_of(s, e->key));
 	}
 }
 
-/* @e has sent @len bytes. With a @hint of 0 it is empty: deactivate it next. */
+/* @e, just picked, has sent @len bytes. With a @hint of 0 it is empty: deactivate it next. */
 static __always_inline void pdrr_charge(struct pdrr *s, struct pdrr_entity *e, u32 len, u32 hint)
 {
 	u32 used = e->used + len * s->z, b;
@@ -198,10 +209,8 @@ static __always_inline void pdrr_charge(struct pdrr *s, struct pdrr_entity *e, u
 		return;
 
 	b = pdrr_set_key(s, e, hint);
-	if (b != e->bucket) {
-		pdrr_unfile(s, e);
-		pdrr_file(s, e, b);
-	}
+	if (b != e->bucket)
+		pdrr_move(s, e, b);
 }
 
 /* At any time. A lead is kept in slots and a lag in bytes. */
@@ -219,7 +228,8 @@ static inline void pdrr_set_quantum(struct pdrr *s, struct pdrr_entity *e, u32 q
 		e->used = 0;
 	}
 	e->quantum = quantum;
-	e->per_quantum = div_u64(BIT_ULL(63) + quantum - 1, quantum);
+	e->shift = 31 + fls(quantum - 1);
+	e->multiplier = div_u64(BIT_ULL(e->shift) + quantum - 1, quantum);
 	if (e->hint) {
 		pdrr_unfile(s, e);
 		pdrr_file(s, e, pdrr_set_key(s, e, e->hint));

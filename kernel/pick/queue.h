@@ -58,6 +58,21 @@ static __always_inline bool pick_queue_remove(struct pick_queue *q, struct pick_
 	return false;
 }
 
+/* The same for an @l that is the first of @q. */
+static __always_inline bool pick_queue_pop(struct pick_queue *q, struct pick_link *l)
+{
+	struct pick_link *next = l->next, *prev = l->prev;
+
+	if (next == l) {
+		q->first = NULL;
+		return true;
+	}
+	next->prev = prev;
+	prev->next = next;
+	q->first = next;
+	return false;
+}
+
 /* Move the first entry of @q, which is not empty, to its tail. */
 static __always_inline void pick_queue_rotate(struct pick_queue *q)
 {
