@@ -47,16 +47,16 @@ static void rondo_pace_sample(const struct rondo_sched *q, struct rondo_class *c
 u32 rondo_aqm_target(const struct rondo_sched *q, const struct rondo_class *cl)
 {
 	u64 per_byte = q->link.per_byte;
-	u32 mtu_time = cl->pace.mtu_time;
+	u32 mtu_time = cl->pace.mtu_time, least = max(q->target, cl->min_target);
 
 	if (q->conf.target)
-		return q->target;
+		return least;
 
 	for (; cl; cl = cl->parent)
 		per_byte = max(per_byte, cl->ceil.per_byte);
 	mtu_time = clamp_t(u64, per_byte * q->max_len >> (RONDO_CLOCK_SHIFT + RONDO_TICK_SHIFT),
 			   mtu_time, RONDO_MTU_TIME_MAX);
-	return max(q->target, mtu_time + mtu_time / 2);
+	return max(least, mtu_time + mtu_time / 2);
 }
 
 static u32 rondo_aqm_interval(const struct rondo_sched *q, u32 target)
@@ -71,7 +71,7 @@ enum rondo_verdict rondo_aqm(struct rondo_sched *q, struct rondo_class *cl,
 			     struct rondo_flow *flow, struct sk_buff *skb, u64 now)
 {
 	u32 sojourn = rondo_sojourn(skb, now), ticks = now >> RONDO_TICK_SHIFT;
-	bool spare = flow->codel.spare_next || q->dropped.packets >= RONDO_DROPS_MAX;
+	bool spare = flow->codel.spare_next;
 	u32 target, interval;
 
 	flow->codel.spare_next = false;
@@ -83,7 +83,11 @@ enum rondo_verdict rondo_aqm(struct rondo_sched *q, struct rondo_class *cl,
 	target = rondo_aqm_target(q, cl);
 	if (sojourn < target || !flow->head || cl->backlog <= q->mtu)
 		goto below;
-	if (spare)
+	if (q->drop_time != now) {
+		q->drop_time = now;
+		q->drop_count = 0;
+	}
+	if (spare || q->drop_count++ >= RONDO_DROPS_MAX)
 		return RONDO_SEND;
 
 	interval = rondo_aqm_interval(q, target);

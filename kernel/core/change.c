@@ -86,12 +86,15 @@ int rondo_change_prepare(struct rondo_sched *q, struct rondo_change *change,
 void rondo_class_derive(struct rondo_sched *q, struct rondo_class *cl)
 {
 	const struct rondo_class_conf *conf = &cl->conf;
-	bool fifo = rondo_is_promised(q, conf) || (q->kind->fifo_rates && conf->rate);
+	bool promised = rondo_is_promised(q, conf);
+	bool fifo = promised || (q->kind->fifo_rates && conf->rate);
 
+	if (q->kind->class_derive)
+		q->kind->class_derive(q, cl);
 	cl->mode = conf->flow_mode ?: (fifo ? RONDO_FLOW_BLIND : q->conf.flow_mode);
 	if (q->conf.nat && rondo_has_hosts(cl->mode))
 		cl->mode |= RONDO_MODE_NAT;
-	cl->codel = (conf->aqm ?: (fifo ? RONDO_AQM_NONE : q->conf.aqm)) == RONDO_AQM_CODEL;
+	cl->codel = !promised && (conf->aqm ?: q->conf.aqm) == RONDO_AQM_CODEL;
 	cl->limit = conf->limit ?: U32_MAX;
 	rondo_rank(q, cl, NULL);
 }

@@ -17,8 +17,10 @@ static __always_inline struct rondo_class *rondo_classify(const struct rondo_kin
 							  struct rondo_sched *q,
 							  struct sk_buff *skb)
 {
-	if (TC_H_MAJ(skb->priority) == rondo_qdisc(q)->handle) {
-		struct rondo_class *cl = rondo_class_find(q, skb->priority);
+	u32 minor = skb->priority ^ rondo_qdisc(q)->handle;
+
+	if (minor <= RONDO_MINOR_MAX) {
+		struct rondo_class *cl = rondo_class_find(q, minor);
 
 		if (likely(cl && !(kind->tree && cl->children)))
 			return cl;

@@ -21,6 +21,7 @@
 /* Ready for use when zeroed. */
 struct rondo_delay {
 	u32 max;
+	u32 usual;		/* max, or the top of the last bin if that is less */
 	u32 period;		/* of the last sample */
 	u16 bin[RONDO_DELAY_BINS];
 };
@@ -49,17 +50,20 @@ static inline void rondo_delay_halve(struct rondo_delay *d, u32 times)
 static __always_inline void rondo_delay_record(struct rondo_delay *d, u32 ticks, u64 now_ns)
 {
 	u32 period = rondo_delay_period(now_ns);
-	u32 biased, octave;
+	u32 octave;
 
-	if (unlikely(ticks > d->max))
-		d->max = ticks;
+	if (unlikely(ticks > d->usual)) {
+		d->max = max(d->max, ticks);
+		ticks = min(ticks, RONDO_DELAY_TOP);
+		d->usual = ticks;
+	}
 	if (unlikely(period != d->period)) {
 		rondo_delay_halve(d, period - d->period);
 		d->period = period;
 	}
-	biased = min(ticks, RONDO_DELAY_TOP) + RONDO_DELAY_BIAS;
-	octave = __fls(biased) - 2;
-	if (unlikely(++d->bin[4 * octave + (biased >> octave) - 12] == U16_MAX))
+	ticks += RONDO_DELAY_BIAS;
+	octave = __fls(ticks) - 2;
+	if (unlikely(++d->bin[4 * octave + (ticks >> octave) - 12] == U16_MAX))
 		rondo_delay_halve(d, 1);
 }
 

@@ -104,7 +104,10 @@ static __always_inline void rondo_charge_flow(struct rondo_sched *q, struct rond
 	rondo_charge(q, cl, sent, now);
 }
 
-/* Returns true if CoDel has dropped @skb, which is never the last of its flow. */
+/*
+ * Returns true if CoDel has dropped @skb. That is never the last of its flow, so
+ * the report cannot tell a parent that is peeking that we are empty.
+ */
 static noinline bool rondo_dropped(struct rondo_sched *q, struct rondo_class *cl,
 				   struct rondo_flow *flow, struct sk_buff *skb, u64 now)
 {
@@ -113,9 +116,10 @@ static noinline bool rondo_dropped(struct rondo_sched *q, struct rondo_class *cl
 	if (likely(verdict == RONDO_SEND))
 		return false;
 
-	rondo_count_drop(&rondo_kind, q, cl, skb, RONDO_DROP_CODEL, &q->dropped);
+	rondo_count_drop(&rondo_kind, q, cl, skb, RONDO_DROP_CODEL);
 	if (verdict == RONDO_DROP_CHARGED)
 		rondo_charge_flow(q, cl, flow->host, flow, skb, now);
+	qdisc_tree_reduce_backlog(rondo_qdisc(q), 1, qdisc_pkt_len(skb));
 	kfree_skb(skb);
 	return true;
 }
@@ -158,14 +162,15 @@ static __always_inline struct sk_buff *rondo_take_from_leaf(struct rondo_sched *
 }
 
 /* Each round of the loop drops a packet or sets a class aside. */
-static __always_inline struct sk_buff *rondo_take(struct rondo_sched *q)
+static struct sk_buff *rondo_dequeue(struct Qdisc *sch)
 {
+	struct rondo_sched *q = qdisc_priv(sch);
 	u64 now = q->enqueued;
 	struct sk_buff *skb;
 
 	q->enqueued = 0;
 	if (!now) {
-		if (!rondo_qdisc(q)->q.qlen)
+		if (!sch->q.qlen)
 			return NULL;
 		now = ktime_get_ns();
 	}
@@ -191,31 +196,6 @@ static __always_inline struct sk_buff *rondo_take(struct rondo_sched *q)
 wait:
 	rondo_shaper_wait(q, rondo_kind.idle(q));
 	return NULL;
-}
-
-/*
- * Our parent may be peeking, and would lose @skb if a report found us empty. So
- * count it as ours while we report the drops.
- */
-static noinline void rondo_report_drops(struct rondo_sched *q, struct sk_buff *skb)
-{
-	struct rondo_tally dropped = q->dropped;
-	struct Qdisc *sch = rondo_qdisc(q);
-
-	q->dropped = (struct rondo_tally){};
-	sch->q.qlen += !!skb;
-	qdisc_tree_reduce_backlog(sch, dropped.packets, dropped.bytes);
-	sch->q.qlen -= !!skb;
-}
-
-static struct sk_buff *rondo_dequeue(struct Qdisc *sch)
-{
-	struct rondo_sched *q = qdisc_priv(sch);
-	struct sk_buff *skb = rondo_take(q);
-
-	if (unlikely(q->dropped.packets))
-		rondo_report_drops(q, skb);
-	return skb;
 }
 
 #endif

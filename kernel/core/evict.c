@@ -142,10 +142,12 @@ static void rondo_evict(struct rondo_sched *q, struct rondo_class *cl, enum rond
 	skb = rondo_leaf_pop(q, cl, flow->host, flow);
 	if (!flow->head)
 		rondo_flow_close(q, cl, flow);
-	rondo_count_drop(q->kind, q, cl, skb, cause, &pass->tally);
+	rondo_count_drop(q->kind, q, cl, skb, cause);
 	if (!cl->qlen)
 		rondo_sleep(q->kind, q, cl);
 
+	pass->tally.packets++;
+	pass->tally.bytes += qdisc_pkt_len(skb);
 	pass->mem += rondo_skb_cb(skb)->mem;
 	pass->congested |= flow == pass->flow;
 	__qdisc_drop(skb, pass->to_free);

@@ -47,7 +47,7 @@ static inline void rondo_stat(struct rondo_stats *stats, int attr, u64 value)
  * @promises: a class's delay is a guarantee. The class is then one FIFO without
  *	CoDel, and the core refuses a ceiling or a graft on it, and `ingress` or
  *	`no-split-gso` on the qdisc.
- * @fifo_rates: a class with a rate inherits `flowblind nocodel`
+ * @fifo_rates: a class with a rate inherits `flowblind`
  *
  * Configuration. A prepare runs under RTNL, may sleep and refuse, and changes
  * nothing. The others run under the lock and cannot fail. All are optional but
@@ -63,6 +63,8 @@ static inline void rondo_stat(struct rondo_stats *stats, int attr, u64 value)
  * @class_commit: cl->conf has changed, in any state of the class. The unclassified
  *	queue is prepared only once, when new, and then committed whenever its
  *	share changes.
+ * @class_derive: bring a class up to date with the qdisc. It follows @class_commit,
+ *	and is called for all, one hold of the lock each, if q->classes_stale is set.
  * @class_release: the class is idle and about to be freed. Returns memory to
  *	kfree(), or NULL.
  * @rescale: the lightest or heaviest of the children of @parent has changed
@@ -102,6 +104,7 @@ struct rondo_kind {
 	int (*class_prepare)(struct rondo_sched *q, struct rondo_change *change,
 			     struct netlink_ext_ack *extack);
 	void (*class_commit)(struct rondo_sched *q, struct rondo_change *change);
+	void (*class_derive)(struct rondo_sched *q, struct rondo_class *cl);
 	void *(*class_release)(struct rondo_sched *q, struct rondo_class *cl);
 	void (*rescale)(struct rondo_sched *q, struct rondo_class *parent,
 			const struct rondo_family *children);

@@ -141,16 +141,13 @@ static __always_inline void rondo_leaf_charge(struct rondo_class *cl, struct ron
 	even_charge(ring, &flow->member.even, len, flow->head ? len : 0);
 }
 
-/* Count a packet of a built-in leaf as dropped, and add it to @tally. */
+/* Count a packet of a built-in leaf as dropped. */
 static __always_inline void rondo_count_drop(const struct rondo_kind *kind,
 					     struct rondo_sched *q, struct rondo_class *cl,
-					     const struct sk_buff *skb, enum rondo_cause cause,
-					     struct rondo_tally *tally)
+					     const struct sk_buff *skb, enum rondo_cause cause)
 {
 	cl->drops[cause]++;
 	qdisc_qstats_drop(rondo_qdisc(q));
-	tally->packets++;
-	tally->bytes += qdisc_pkt_len(skb);
 	if (kind->drop)
 		kind->drop(q, cl, rondo_skb_cb(skb)->len);
 }

@@ -140,7 +140,7 @@ struct rondo_class {
 	struct pick_link rank_link;
 	u32 share, share_epoch;		/* rondo_share() as of that epoch */
 	u32 guard;			/* set by the kind: backlog never evicted */
-	u32 overlimits;
+	u32 min_target;			/* set by the kind: ticks that it may hold packets */
 	u64 drops[RONDO_CAUSES];
 	u64 marks;
 	struct rondo_pace pace;
@@ -148,6 +148,7 @@ struct rondo_class {
 		struct rb_node throttled;
 		struct list_head stalled;
 	};
+	u32 overlimits;
 
 	/* Each packet */
 	struct rondo_delay delay;
@@ -194,7 +195,6 @@ struct rondo_sched {
 	u32 target;			/* ticks; no class has a lower one */
 	u32 raw_max;			/* lengths up to this are charged as they are */
 	bool by_header;			/* fwmark or dscp classifies */
-	struct rondo_tally dropped;	/* in dequeue, not yet reported upward */
 	struct tcf_proto __rcu *filter_list;
 	struct rondo_class *fallback;	/* the default class, or the unclassified */
 	struct rondo_pool flow_pool;
@@ -210,6 +210,8 @@ struct rondo_sched {
 	u32 flows;			/* with packets */
 	u32 busy_leaves;		/* built-in leaves with packets */
 	u64 collisions;
+	u64 drop_time;			/* of the last dequeue that met a standing queue */
+	u32 drop_count;			/* packets that it has judged */
 	struct rondo_pool host_pool;
 	struct rondo_class *unclassified;
 	struct rondo_class *serving;	/* whose child we are dequeuing from */
