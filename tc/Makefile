@@ -42,8 +42,8 @@ $(O)/fake_kernel.so: tests/fake_kernel.c Makefile
 
 $(O)/fuzz: tests/fuzz.c $(wildcard lib/* plugin/*) ../kernel/uapi/rondo.h Makefile
 	@mkdir -p $(@D)
-	$(CLANG) $(SOURCE_FLAGS) -O1 -g -fsanitize=fuzzer,address,undefined \
-		-fno-sanitize-recover=all -o $@ $(filter %.c,$^)
+	$(CLANG) $(SOURCE_FLAGS) -Wno-missing-prototypes -O1 -g \
+		-fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -o $@ $(filter %.c,$^)
 
 # CASES="WORD ..." runs only the cases whose names hold one of the words.
 check: all $(O)/fake_kernel.so $(O)/fuzz

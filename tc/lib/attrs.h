@@ -15,14 +15,13 @@ enum {
 	STAT_COUNT
 };
 
-#define ATTRS_COUNT	(STAT_COUNT > TCA_RONDO_MAX ? STAT_COUNT : TCA_RONDO_MAX + 1)
-
-_Static_assert(ATTRS_COUNT <= 64, "struct attrs has one bit for each attribute");
+_Static_assert(STAT_COUNT <= 64, "struct attrs has one bit for each attribute");
+_Static_assert(STAT_COUNT - TCA_RONDO_MAX > 0, "struct attrs has room for the options too");
 
 /* Options or statistics by attribute number. The value of an absent one is 0. */
 struct attrs {
 	uint64_t present;
-	uint64_t value[ATTRS_COUNT];
+	uint64_t value[STAT_COUNT];
 };
 
 struct payload {

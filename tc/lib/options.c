@@ -3,8 +3,13 @@
 
 #include "options.h"
 
-#define KIND_NAME(name, NAME) #name,
-const char *const kind_names[] = { FOR_EACH_KIND(KIND_NAME) NULL };
+const char *const kind_names[KIND_COUNT] = {
+	[KIND_PDRR] = "pdrr",
+	[KIND_SRRPLUS] = "srrplus",
+	[KIND_ARR] = "arr",
+	[KIND_HRR] = "hrr",
+	[KIND_WF] = "wf",
+};
 
 #define PDRR	BIT(KIND_PDRR)
 #define SRRPLUS	BIT(KIND_SRRPLUS)
@@ -260,20 +265,27 @@ int kind_find(const char *name)
 	return -1;
 }
 
-const struct opt *option_next(const struct opt *opt, struct scope scope)
+/* Steps @opt, which starts as NULL, through the options of @scope. */
+bool option_next(const struct opt **opt, struct scope scope)
 {
-	for (opt = opt ? opt + 1 : options; opt->attr; opt++)
-		if ((scope.is_class ? opt->classes : opt->qdiscs) & BIT(scope.kind))
-			return opt;
-	return NULL;
+	for (const struct opt *next = *opt ? *opt + 1 : options; next->attr; next++) {
+		if ((scope.is_class ? next->classes : next->qdiscs) & BIT(scope.kind)) {
+			*opt = next;
+			return true;
+		}
+	}
+	return false;
 }
 
-/* A newer kernel may know a choice that this table does not. */
-const char *option_name(const struct opt *opt, uint64_t value)
+/* @value, which is set, as it would be typed. */
+struct text option_text(const struct opt *opt, uint64_t value)
 {
+	if (!opt->names)
+		return value_exact(opt->type, value);
+	/* A newer kernel may know a choice that this table does not. */
 	if (value < (uint64_t)opt->min || value > (uint64_t)opt->max)
-		return "unknown";
-	return opt->names[value];
+		return text_printf("unknown");
+	return text_printf("%s", opt->names[value]);
 }
 
 /* False if the option is absent, derived, turned off or inherited. */
@@ -300,7 +312,7 @@ void options_decode(struct attrs *config, struct scope scope, const void *data, 
 
 	attrs_split(found, TCA_RONDO_MAX, data, len);
 	*config = (struct attrs){};
-	for_each_option(opt, scope) {
+	for (const struct opt *opt = NULL; option_next(&opt, scope);) {
 		uint64_t value;
 
 		if (opt->flags & OPTION_LIST ||

@@ -8,12 +8,12 @@
 #include "attrs.h"
 #include "value.h"
 
-/* Expands X(name, NAME) for each qdisc. */
-#define FOR_EACH_KIND(X) X(pdrr, PDRR) X(srrplus, SRRPLUS) X(arr, ARR) X(hrr, HRR) X(wf, WF)
-
-#define KIND_ENUM(name, NAME) KIND_##NAME,
 enum kind {
-	FOR_EACH_KIND(KIND_ENUM)
+	KIND_PDRR,
+	KIND_SRRPLUS,
+	KIND_ARR,
+	KIND_HRR,
+	KIND_WF,
 	KIND_COUNT
 };
 
@@ -80,22 +80,20 @@ struct rtt_preset {
 	unsigned int rtt;
 };
 
-/* Each table ends with an empty entry. */
-extern const char *const kind_names[];
+extern const char *const kind_names[KIND_COUNT];
+extern const struct opt rtt_option;
+
+/* Each ends with an empty entry. */
 extern const struct opt options[];
 extern const struct link_preset link_presets[];
 extern const struct rtt_preset rtt_presets[];
-extern const struct opt rtt_option;
 
 #define INHERIT_WORD	"inherit"
 #define VLAN_WORD	"ether-vlan"
 
-#define for_each_option(opt, scope) \
-	for (const struct opt *opt = option_next(NULL, scope); opt; opt = option_next(opt, scope))
-
 int kind_find(const char *name);
-const struct opt *option_next(const struct opt *opt, struct scope scope);
-const char *option_name(const struct opt *opt, uint64_t value);
+bool option_next(const struct opt **opt, struct scope scope);
+struct text option_text(const struct opt *opt, uint64_t value);
 bool option_is_set(const struct opt *opt, const struct attrs *config);
 size_t option_width(const struct opt *opt);
 void options_decode(struct attrs *config, struct scope scope, const void *data, size_t len);

@@ -33,7 +33,7 @@ static void json_value(const char *key, enum value_type type, uint64_t value)
 /* Every key of the kind is always there, with null for an option that is not set. */
 static void json_options(struct scope scope, const struct attrs *config)
 {
-	for_each_option(opt, scope) {
+	for (const struct opt *opt = NULL; option_next(&opt, scope);) {
 		uint64_t value = config->value[opt->attr];
 
 		if (opt->flags & OPTION_LIST)
@@ -41,7 +41,7 @@ static void json_options(struct scope scope, const struct attrs *config)
 		if (!option_is_set(opt, config) && opt->type != VALUE_DSCP)
 			out_null(opt->key);
 		else if (opt->type == VALUE_CHOICE)
-			out_string(opt->key, option_name(opt, value));
+			out_string(opt->key, option_text(opt, value).s);
 		else
 			json_value(opt->key, opt->type, value);
 	}
@@ -65,7 +65,7 @@ static void text_option(const struct opt *opt, const struct attrs *config)
 	if (opt->word)
 		text_word(opt->word);
 	if (set)
-		text_word(opt->names ? option_name(opt, value) : value_exact(opt->type, value).s);
+		text_word(option_text(opt, value).s);
 	else if (opt->unset)
 		text_word(opt->unset);
 }
@@ -76,7 +76,7 @@ static bool is_shown(const struct opt *opt, struct scope scope, const struct att
 	if (!attrs_has(config, opt->attr))
 		return false;
 	if (opt->flags & OPTION_SHARE && scope.is_class)
-		return option_is_set(opt, config);
+		return option_is_set(opt, config) || !attrs_has(config, TCA_RONDO_WEIGHT);
 	if (opt->flags & OPTION_CONTRACT)
 		return config->value[TCA_RONDO_RATE] || option_is_set(opt, config);
 	return true;
@@ -84,7 +84,7 @@ static bool is_shown(const struct opt *opt, struct scope scope, const struct att
 
 static bool inherits(struct scope scope, const struct attrs *config)
 {
-	for_each_option(opt, scope)
+	for (const struct opt *opt = NULL; option_next(&opt, scope);)
 		if (opt->flags & OPTION_LEAF && attrs_has(config, opt->attr) &&
 		    !option_is_set(opt, config))
 			return true;
@@ -96,7 +96,7 @@ static void text_options(struct scope scope, const struct attrs *config)
 {
 	bool inherit = scope.is_class && inherits(scope, config);
 
-	for_each_option(opt, scope) {
+	for (const struct opt *opt = NULL; option_next(&opt, scope);) {
 		/* It resets both leaf words, so it comes before the one that is set. */
 		if (inherit && opt->flags & OPTION_LEAF) {
 			text_word(INHERIT_WORD);
@@ -117,7 +117,7 @@ void print_options(struct scope scope, const struct attrs *config)
 
 static void json_stats(const struct attrs *stats)
 {
-	for_each_statistic(stat)
+	for (const struct statistic *stat = statistics; stat->attr; stat++)
 		if (attrs_has(stats, stat->attr))
 			json_value(stat->key, stat->type, stats->value[stat->attr]);
 }
@@ -127,7 +127,7 @@ static bool text_stats(const struct attrs *stats, const char *indent, bool start
 {
 	const char *heading = NULL;
 
-	for_each_statistic(stat) {
+	for (const struct statistic *stat = statistics; stat->attr; stat++) {
 		if (stat->line)
 			heading = stat->line;
 		if (!attrs_has(stats, stat->attr))

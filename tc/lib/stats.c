@@ -95,7 +95,7 @@ static struct payload decode(struct attrs *stats, struct payload from, unsigned 
 
 	attrs_split(found, TCA_RONDO_STAT_MAX, from.data, from.len);
 	*stats = (struct attrs){};
-	for_each_statistic(stat) {
+	for (const struct statistic *stat = statistics; stat->attr; stat++) {
 		uint64_t value;
 
 		if (!(stat->flags & skip) && payload_read(found[stat->attr], sizeof(value), &value))

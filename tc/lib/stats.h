@@ -34,8 +34,6 @@ struct statistic {
 /* Ends with an empty entry. */
 extern const struct statistic statistics[];
 
-#define for_each_statistic(stat) for (const struct statistic *stat = statistics; stat->attr; stat++)
-
 void stats_decode(struct attrs *own, struct attrs *unclassified, const void *data, size_t len);
 
 #endif

@@ -5,6 +5,7 @@
  */
 #include <ctype.h>
 #include <errno.h>
+#include <float.h>
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -115,7 +116,7 @@ static bool parse_scaled(const char *arg, const struct unit *unit, uint64_t *val
 		return false;
 
 	/* The last factor keeps 1.001ms, which a double holds as 1000.99...us, at 1001. */
-	number *= unit->scale * (1 + 1e-15);
+	number *= unit->scale * (1 + 4 * DBL_EPSILON);
 	if (!(number < SCALED_MAX))
 		return false;
 	*value = number;

@@ -19,7 +19,7 @@ static const struct {
 	[VALUE_RATIO]	= { "RATIO", "a ratio" },
 	[VALUE_MINOR]	= { "MINOR", "a hexadecimal minor" },
 	[VALUE_MASK]	= { "MASK", "a mask without gaps" },
-	[VALUE_DSCP]	= { "NAME,...", "a list such as EF,AF41,8 of names or numbers from 0 to 63" },
+	[VALUE_DSCP]	= { "NAME,...", "names or numbers from 0 to 63, such as EF,AF41,8" },
 };
 
 static struct text names(const struct opt *opt, const char *separator)
@@ -130,7 +130,7 @@ void help_print(struct scope scope)
 
 	fprintf(stderr, "Usage: tc %s ... %s [ OPTION ... ]\n", scope.is_class ? "class" : "qdisc",
 		kind);
-	for_each_option(opt, scope) {
+	for (const struct opt *opt = NULL; option_next(&opt, scope);) {
 		print_option(opt);
 		if (opt->attr == TCA_RONDO_INTERVAL)
 			print_option(&rtt_option);

@@ -71,7 +71,9 @@ static bool find_name(const struct opt *opt, const char *arg, uint64_t *value)
 
 static bool in_range(const struct opt *opt, uint64_t value)
 {
-	return opt->type == VALUE_DSCP || ((int64_t)value >= opt->min && (int64_t)value <= opt->max);
+	if (opt->type == VALUE_DSCP)
+		return true;
+	return (int64_t)value >= opt->min && (int64_t)value <= opt->max;
 }
 
 /* In bytes per second, or 0 if the device does not tell. */
@@ -135,7 +137,7 @@ static enum match take_list(struct parser *p, const struct opt *opt)
 		uint64_t value;
 
 		if (len == RONDO_LIST_MAX)
-			return refuse(p, "\"%s\" takes at most %d values; add more with \"tc class\"",
+			return refuse(p, "\"%s\" takes at most %d values; use \"tc class\"",
 				      opt->word, RONDO_LIST_MAX);
 		if (take_value(p, opt, opt->word, &value) != ACCEPTED)
 			return REFUSED;
@@ -228,7 +230,7 @@ static enum match take_inherit(struct parser *p, const char *word)
 {
 	if (!is(word, INHERIT_WORD))
 		return NO_MATCH;
-	for_each_option(opt, p->scope)
+	for (const struct opt *opt = NULL; option_next(&opt, p->scope);)
 		if (opt->flags & OPTION_LEAF)
 			set(p, opt->attr, opt->unset_value);
 	return ACCEPTED;
@@ -256,7 +258,7 @@ static enum match take_word(struct parser *p)
 		help_print(p->scope);
 		return REFUSED;
 	}
-	for_each_option(opt, p->scope)
+	for (const struct opt *opt = NULL; option_next(&opt, p->scope);)
 		if (names_option(opt, word))
 			return take_option(p, opt, word);
 
@@ -273,7 +275,9 @@ static enum match take_word(struct parser *p)
 /* On failure, the reason has been written to stderr. */
 bool parse_request(struct request *req, struct scope scope, const char *dev, int argc, char **argv)
 {
-	struct parser p = { .req = req, .scope = scope, .dev = dev, .next = argv, .end = argv + argc };
+	struct parser p = {
+		.req = req, .scope = scope, .dev = dev, .next = argv, .end = argv + argc,
+	};
 
 	req->config = (struct attrs){};
 	while (p.next < p.end)

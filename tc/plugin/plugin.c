@@ -3,8 +3,8 @@
  * The entry points that tc looks for. It opens q_KIND.so and takes KIND_qdisc_util, so one
  * library, under five names, serves all kinds.
  */
-#include "iproute2.h"
 #include "parse.h"
+#include "plugin.h"
 #include "print.h"
 #include "stats.h"
 
@@ -36,7 +36,7 @@ static int parse(struct scope scope, int argc, char **argv, struct nlmsghdr *n, 
 	if (!parse_request(&req, scope, dev, argc, argv) ||
 	    addattr_l(n, room, TCA_OPTIONS | NLA_F_NESTED, NULL, 0))
 		return -1;
-	for_each_option(opt, scope)
+	for (const struct opt *opt = NULL; option_next(&opt, scope);)
 		if (attrs_has(&req.config, opt->attr) && put_option(n, room, &req, opt))
 			return -1;
 	nest->rta_len = n->nlmsg_len - start;
@@ -87,16 +87,17 @@ static int rondo_print_xstats(const struct qdisc_util *qu, FILE *f, struct rtatt
 	return 0;
 }
 
-/* Not const: tc links them into a list. Nothing else is exported, lest it clash with tc. */
-#define EXPORTED __attribute__((__visibility__("default")))
-#define QDISC_UTIL(name, NAME)					\
-	EXPORTED struct qdisc_util name##_qdisc_util = {	\
-		.id		= #name,			\
-		.parse_qopt	= rondo_parse_qopt,		\
-		.print_qopt	= rondo_print_qopt,		\
-		.print_xstats	= rondo_print_xstats,		\
-		.parse_copt	= rondo_parse_copt,		\
-		.print_copt	= rondo_print_copt,		\
-	};
+#define QDISC_UTIL(name) {			\
+	.id		= name,			\
+	.parse_qopt	= rondo_parse_qopt,	\
+	.print_qopt	= rondo_print_qopt,	\
+	.print_xstats	= rondo_print_xstats,	\
+	.parse_copt	= rondo_parse_copt,	\
+	.print_copt	= rondo_print_copt,	\
+}
 
-FOR_EACH_KIND(QDISC_UTIL)
+struct qdisc_util pdrr_qdisc_util = QDISC_UTIL("pdrr");
+struct qdisc_util srrplus_qdisc_util = QDISC_UTIL("srrplus");
+struct qdisc_util arr_qdisc_util = QDISC_UTIL("arr");
+struct qdisc_util hrr_qdisc_util = QDISC_UTIL("hrr");
+struct qdisc_util wf_qdisc_util = QDISC_UTIL("wf");

@@ -13,7 +13,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-static _Alignas(struct nlmsghdr) char answer[32 * 1024];
+static char answer[32 * 1024] __attribute__((__aligned__(NLMSG_ALIGNTO)));
 static size_t answer_len;
 
 static void prepare_answer(int fd, const char *path, const struct nlmsghdr *request)

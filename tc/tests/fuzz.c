@@ -10,20 +10,16 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "../plugin/iproute2.h"
-#include "../plugin/parse.h"
+#include "../plugin/plugin.h"
+#include "options.h"
 
 #define WORDS_MAX	256
 #define JSON_DEPTH_MAX	3
 #define JSON_KEYS_MAX	64
 
-#define DECLARE_UTIL(name, NAME) extern struct qdisc_util name##_qdisc_util;
-#define UTIL_ADDRESS(name, NAME) &name##_qdisc_util,
-FOR_EACH_KIND(DECLARE_UTIL)
-static const struct qdisc_util *const utils[] = { FOR_EACH_KIND(UTIL_ADDRESS) };
-
-int LLVMFuzzerInitialize(int *argc, char ***argv);
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+static const struct qdisc_util *const utils[KIND_COUNT] = {
+	&pdrr_qdisc_util, &srrplus_qdisc_util, &arr_qdisc_util, &hrr_qdisc_util, &wf_qdisc_util,
+};
 
 /* Stand-ins for tc */
 
@@ -138,8 +134,8 @@ static void learn(const char *word)
 int LLVMFuzzerInitialize(int *argc, char ***argv)
 {
 	static const char *const others[] = {
-		INHERIT_WORD, VLAN_WORD, "rtt", "1", "64", "-1", "1.5mbit", "0.1%", "2.5ms", "128kb",
-		"0xff00", "1e-6", "ef,AF41,7", "nan", "1e30", "4294967297",
+		INHERIT_WORD, VLAN_WORD, "rtt", "1", "64", "-1", "1.5mbit", "0.1%", "2.5ms",
+		"128kb", "0xff00", "1e-6", "ef,AF41,7", "nan", "1e30", "4294967297",
 	};
 
 	for (const struct opt *opt = options; opt->attr; opt++) {
@@ -183,7 +179,7 @@ static int split(char **argv, const uint8_t *data, size_t size)
 /* Returns the options that tc would send, or NULL if the words are refused. */
 static struct rtattr *parse(struct scope scope, const uint8_t *data, size_t size)
 {
-	static _Alignas(struct nlmsghdr) char message[TC_QDISC_ROOM];
+	static uint32_t message[TC_QDISC_ROOM / sizeof(uint32_t)];
 	const struct qdisc_util *util = utils[scope.kind];
 	struct nlmsghdr *n = (void *)message;
 	char *argv[WORDS_MAX];
@@ -228,7 +224,7 @@ static void fuzz_words(struct scope scope, const uint8_t *data, size_t size)
 	assert(nest);
 	options_decode(&second, scope, RTA_DATA(nest), RTA_PAYLOAD(nest));
 
-	for_each_option(opt, scope) {
+	for (const struct opt *opt = NULL; option_next(&opt, scope);) {
 		int64_t value = first.value[opt->attr];
 
 		assert(option_is_set(opt, &first) == option_is_set(opt, &second));

@@ -119,8 +119,8 @@ def test_units_mean_what_they_mean_to_tc():
     rates += ["64000", "64000bit", "8000bps", "33.3kbit", "5KiBit", "5kBps", "5kibps", "1e7",
               ".5mbit", "+2MBIT", "0x10000", "0.5tbit", "0.5Tibit", "0.125tbps", "0.0625tibps"]
     times = [f"20{u}" for u in ("", "us", "usec", "usecs", "ms", "msec", "MSECS", "s", "sec")]
-    sizes = [f"2048{u}" for u in ("", "b", "k", "Kb", "kbit")] + ["1.5m", "4MB", "8mbit", "1g",
-                                                                 "1gb", "2gbit", "1.3k"]
+    sizes = [f"2048{u}" for u in ("", "b", "k", "Kb", "kbit")]
+    sizes += ["1.5m", "4MB", "8mbit", "1g", "1gb", "2gbit", "1.3k"]
     for line in ([f"bandwidth {rate}" for rate in rates] + [f"rtt {time}" for time in times]
                  + [f"memlimit {size}" for size in sizes] + ["fwmark 0xff00", "fwmark 017"]):
         assert sent(f"qdisc pdrr {line}") == cake(line), line

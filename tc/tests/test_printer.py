@@ -99,6 +99,7 @@ def test_a_weighted_class_shows_no_contract():
     options = {"weight": 3, "rate": 0, "delay": 0, "burst": 0, "maxpkt": 0, "ceil": 0}
     assert show("class", tclass("arr", 1, options)) == "class arr 1:1 root weight 3 noceil \n"
     assert show("class", tclass("pdrr", 1, {"weight": 3, "quantum": 0})).endswith("weight 3 \n")
+    assert show("class", tclass("pdrr", 1, {"quantum": 0})).endswith("root quantum auto \n")
 
 
 def test_text_of_delay():

@@ -73,10 +73,11 @@ enum exit_status check_run(const struct settings *settings)
 	check_installation(&snap);
 	if (!snap.count)
 		report_nothing_attached(settings->dev);
-	for_each_qdisc(q, &snap)
-		check_qdisc(q);
+	for (size_t i = 0; i < snap.count; i++)
+		check_qdisc(&snap.qdiscs[i]);
 	if (!findings)
-		printf("No problem found in %zu qdisc%s.\n", snap.count, snap.count == 1 ? "" : "s");
+		printf("No problem found in %zu qdisc%s.\n", snap.count,
+		       snap.count == 1 ? "" : "s");
 	snapshot_free(&snap);
 	return findings ? EXIT_FINDINGS : EXIT_OK;
 }

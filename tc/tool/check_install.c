@@ -65,7 +65,8 @@ static struct text check_modules(void)
 	}
 	if (*missing.s) {
 		uname(&system);
-		report_finding("modules", "Linux %s has no module for %s", system.release, missing.s);
+		report_finding("modules", "Linux %s has no module for %s", system.release,
+			       missing.s);
 		report_reason("tc will answer \"Specified qdisc kind is unknown\". %s %s",
 			      "Install rondo-dkms, or run \"make install\" in the source.",
 			      "After an upgrade of the kernel, build for the new one:");
@@ -110,7 +111,7 @@ static struct text loaded_version(const struct snapshot *snap)
 	struct text version = {};
 	FILE *file;
 
-	for_each_qdisc(q, snap)
+	for (const struct qdisc *q = snap->qdiscs; q < snap->qdiscs + snap->count; q++)
 		if (HAS_STAT(&q->node.stats, VERSION))
 			return value_exact(VALUE_VERSION, STAT(&q->node.stats, VERSION));
 	file = fopen("/sys/module/rondo_core/version", "re");

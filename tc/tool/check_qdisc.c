@@ -20,7 +20,7 @@ static struct text subject(const struct qdisc *q, const struct node *node)
 }
 
 /* The start of the command that changes @node */
-static struct text change(const struct qdisc *q, const struct node *node)
+static struct text command(const struct qdisc *q, const struct node *node)
 {
 	const char *kind = kind_names[q->kind];
 	struct text dev = name_for_shell(q->dev);
@@ -49,7 +49,7 @@ static void check_queue_forms(const struct qdisc *q)
 	    has_queued(&q->unclassified))
 		return;
 	/* A grafted qdisc reports no delay, so nothing can be said. */
-	for_each_class(cl, q)
+	for (const struct node *cl = q->classes; cl < q->classes + q->class_count; cl++)
 		if (cl->leaf || has_queued(&cl->stats))
 			return;
 
@@ -63,7 +63,7 @@ static void check_queue_forms(const struct qdisc *q)
 			      value_exact(VALUE_RATE, bandwidth).s);
 	else
 		report_reason("Turn the shaper on, with a RATE about 5%% below the link's own:");
-	report_command("%s bandwidth RATE", change(q, &q->node).s);
+	report_command("%s bandwidth RATE", command(q, &q->node).s);
 }
 
 static const struct node *first_leaf(const struct qdisc *q)
@@ -74,7 +74,7 @@ static const struct node *first_leaf(const struct qdisc *q)
 	/* The dump is not atomic, so the walk is bounded even if the parents form a loop. */
 	for (int depth = 0; depth < RONDO_DEPTH_MAX; depth++) {
 		descended = false;
-		for_each_class(cl, q) {
+		for (const struct node *cl = q->classes; cl < q->classes + q->class_count; cl++) {
 			if (!descended && cl->parent == leaf->handle) {
 				leaf = cl;
 				descended = true;
@@ -96,14 +96,14 @@ static void check_classification(const struct qdisc *q)
 		report_finding(subject(q, &q->node).s, "the default class %s does not exist",
 			       handle_text(handle).s);
 		report_reason("Its traffic is unclassified. Minors are hexadecimal. To add it:");
-		report_command("tc class add dev %s parent %s classid %s %s", name_for_shell(q->dev).s,
-			       handle_text(q->node.handle).s, handle_text(handle).s,
-			       kind_names[q->kind]);
+		report_command("tc class add dev %s parent %s classid %s %s",
+			       name_for_shell(q->dev).s, handle_text(q->node.handle).s,
+			       handle_text(handle).s, kind_names[q->kind]);
 		return;
 	}
 
 	/* Reserving for a few classes and leaving the rest alone is how arr and wf are used. */
-	for_each_class(cl, q)
+	for (const struct node *cl = q->classes; cl < q->classes + q->class_count; cl++)
 		if (!cl->config.value[TCA_RONDO_RATE] || q->kind == KIND_HRR)
 			only_reservations = false;
 	if (!q->class_count || minor || STAT(&q->node.stats, PACKETS) < PACKETS_MIN ||
@@ -117,7 +117,7 @@ static void check_classification(const struct qdisc *q)
 	report_command("tc -s filter show dev %s parent %s", name_for_shell(q->dev).s,
 		       handle_text(q->node.handle).s);
 	if (!only_reservations)
-		report_command("%s default %x", change(q, &q->node).s,
+		report_command("%s default %x", command(q, &q->node).s,
 			       TC_H_MIN(first_leaf(q)->handle));
 }
 
@@ -138,15 +138,15 @@ static void report_oversold(const struct qdisc *q, const struct node *node)
 		      needed.s, value_rounded(VALUE_RATIO, STAT(&node->stats, RATE_SCALE)).s,
 		      "Unless that is meant, lower their rates or, if the link allows, make room:");
 	if (!is_class) {
-		report_command("%s bandwidth %s", change(q, node).s, needed.s);
+		report_command("%s bandwidth %s", command(q, node).s, needed.s);
 		return;
 	}
 	if (ceil && ceil < STAT(&node->stats, RATE_NEEDED))
-		report_command("%s ceil %s", change(q, node).s, needed.s);
+		report_command("%s ceil %s", command(q, node).s, needed.s);
 	if (!node->config.value[TCA_RONDO_RATE])
-		report_command("%s weight WEIGHT", change(q, node).s);
+		report_command("%s weight WEIGHT", command(q, node).s);
 	else if (node->config.value[TCA_RONDO_RATE] < STAT(&node->stats, RATE_NEEDED))
-		report_command("%s rate %s", change(q, node).s, needed.s);
+		report_command("%s rate %s", command(q, node).s, needed.s);
 	else if (!ceil || ceil >= STAT(&node->stats, RATE_NEEDED))
 		report_reason("Its own rate is enough: the shortfall is in %s or above.",
 			      handle_text(node->parent).s);
@@ -169,7 +169,7 @@ static void report_passed_bound(const struct qdisc *q, const struct node *cl)
 		report_reason("The bound covers traffic within rate and burst, and %" PRIu64 " %s",
 			      STAT(&cl->stats, BEYOND_CONTRACT),
 			      "packets were beyond them. Keep other traffic out, or reserve more:");
-		report_command("%s rate RATE burst BYTES", change(q, cl).s);
+		report_command("%s rate RATE burst BYTES", command(q, cl).s);
 	} else if (is_oversold(&q->node)) {
 		report_reason("No bound is kept while the reservations exceed the link.");
 	} else if (late >= worst - bound) {
@@ -179,7 +179,7 @@ static void report_passed_bound(const struct qdisc *q, const struct node *cl)
 	} else {
 		report_reason("The class kept its contract. Either the link was slower than %s",
 			      "bandwidth, or bandwidth was too low for a while. If the first:");
-		report_command("%s bandwidth RATE", change(q, &q->node).s);
+		report_command("%s bandwidth RATE", command(q, &q->node).s);
 	}
 }
 
@@ -193,7 +193,7 @@ static void report_oversize(const struct qdisc *q, const struct node *cl)
 	report_finding(subject(q, cl).s, "%" PRIu64 " packets were larger than maxpkt",
 		       STAT(&cl->stats, OVER_MAXPKT));
 	report_reason("They were queued as unclassified, with no promise. To let them in:");
-	report_command("%s maxpkt %s", change(q, cl).s,
+	report_command("%s maxpkt %s", command(q, cl).s,
 		       cl->config.value[TCA_RONDO_MAXPKT] ? "auto" : "BYTES");
 }
 
@@ -202,7 +202,7 @@ static void check_classes(const struct qdisc *q, bool (*has_fault)(const struct 
 {
 	size_t count = 0;
 
-	for_each_class(cl, q)
+	for (const struct node *cl = q->classes; cl < q->classes + q->class_count; cl++)
 		if (has_fault(cl) && count++ < CLASSES_NAMED_MAX)
 			report(q, cl);
 	if (count > CLASSES_NAMED_MAX)

@@ -112,7 +112,8 @@ static void parse_command_line(struct command_line *line, int argc, char **argv)
 		switch (getopt_long(argc, argv, "-:hVj", flags, NULL)) {
 		case -1:
 			if (optind < argc)
-				die(EXIT_USAGE, "unexpected \"%s\"", name_printable(argv[optind]).s);
+				die(EXIT_USAGE, "unexpected \"%s\"",
+				    name_printable(argv[optind]).s);
 			return;
 		case 1:
 			take_word(line, argc, argv);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A device's name may hold any byte but '/', ':' and white space, and need not be UTF-8. */
+#include <ctype.h>
 #include <linux/pkt_sched.h>
 #include <string.h>
 
@@ -60,10 +61,11 @@ struct text name_quoted(const char *name)
 /* One word that gives a shell the name itself. */
 struct text name_for_shell(const char *name)
 {
-	static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
-				    "0123456789._-+@";
+	const char *rest = name;
 
-	if (!name[strspn(name, plain)])
+	while (*rest && isascii(*rest) && (isalnum(*rest) || strchr("._-+@", *rest)))
+		rest++;
+	if (!*rest)
 		return text_printf("%s", name);
 	if (!strchr(name, '\'') && !strcmp(name, name_printable(name).s))
 		return text_printf("'%s'", name);

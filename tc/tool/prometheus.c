@@ -24,7 +24,7 @@ struct level {
 	const char *name;
 	bool is_class;
 	struct source *sources;
-	size_t count;
+	struct source *end;
 };
 
 struct metric {
@@ -44,10 +44,6 @@ static const struct {
 	[VALUE_SIZE]	= { "_bytes", "_bytes" },
 	[VALUE_RATIO]	= { "_ppb", "_ratio" },
 };
-
-#define for_each_source(src, level) \
-	for (const struct source *src = (level)->sources; \
-	     src != (level)->sources + (level)->count; src++)
 
 static struct text metric_name(const struct level *level, const char *infix, const char *key,
 			       enum value_type type)
@@ -98,7 +94,7 @@ static void print_info(const struct level *level)
 		.help = "the settings that are not numbers",
 	};
 
-	for_each_source(src, level) {
+	for (const struct source *src = level->sources; src < level->end; src++) {
 		const struct node *node = src->node;
 
 		if (!node)
@@ -116,8 +112,7 @@ static void print_info(const struct level *level)
 			uint64_t value = node->config.value[opt->attr];
 
 			if (is_label(opt) && option_is_set(opt, &node->config))
-				printf(",%s=\"%s\"", opt->key, opt->names ? option_name(opt, value) :
-				       value_exact(opt->type, value).s);
+				printf(",%s=\"%s\"", opt->key, option_text(opt, value).s);
 		}
 		puts("} 1");
 	}
@@ -131,7 +126,7 @@ static void print_option(const struct level *level, const struct opt *opt)
 		.type = opt->type,
 	};
 
-	for_each_source(src, level)
+	for (const struct source *src = level->sources; src < level->end; src++)
 		if (src->node && option_is_set(opt, &src->node->config))
 			sample(&metric, src, src->node->config.value[opt->attr]);
 }
@@ -147,7 +142,7 @@ static void print_statistic(const struct level *level, const struct statistic *s
 
 	if (metric.is_counter)
 		text_append(&metric.name, "_total");
-	for_each_source(src, level)
+	for (const struct source *src = level->sources; src < level->end; src++)
 		if (attrs_has(src->stats, stat->attr))
 			sample(&metric, src, src->stats->value[stat->attr]);
 }
@@ -158,14 +153,14 @@ static void print_level(const struct level *level)
 	for (const struct opt *opt = options; opt->attr; opt++)
 		if (opt->key && !is_label(opt))
 			print_option(level, opt);
-	for_each_statistic(stat)
+	for (const struct statistic *stat = statistics; stat->attr; stat++)
 		if (stat->type != VALUE_VERSION)
 			print_statistic(level, stat);
 }
 
 static void add_source(struct level *level, const struct qdisc *q, const struct node *node)
 {
-	struct source *src = &level->sources[level->count++];
+	struct source *src = level->end++;
 
 	src->node = node;
 	src->stats = node ? &node->stats : &q->unclassified;
@@ -183,13 +178,15 @@ void stats_prometheus(const struct snapshot *snap)
 	struct level classes = { .name = "class", .is_class = true };
 	size_t queues = 0;
 
-	for_each_qdisc(q, snap)
+	for (const struct qdisc *q = snap->qdiscs; q < snap->qdiscs + snap->count; q++)
 		queues += q->class_count + 1;
 	qdiscs.sources = resize_array(NULL, snap->count, sizeof(struct source));
+	qdiscs.end = qdiscs.sources;
 	classes.sources = resize_array(NULL, queues, sizeof(struct source));
-	for_each_qdisc(q, snap) {
+	classes.end = classes.sources;
+	for (const struct qdisc *q = snap->qdiscs; q < snap->qdiscs + snap->count; q++) {
 		add_source(&qdiscs, q, &q->node);
-		for_each_class(cl, q)
+		for (const struct node *cl = q->classes; cl < q->classes + q->class_count; cl++)
 			add_source(&classes, q, cl);
 		add_source(&classes, q, NULL);
 	}

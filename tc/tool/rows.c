@@ -137,7 +137,7 @@ static void append_qdisc(struct rows *rows, const struct qdisc *q, const struct 
 {
 	struct rows sorted = { .row = resize_array(NULL, q->class_count + 1, sizeof(struct row)) };
 
-	for_each_class(cl, q)
+	for (const struct node *cl = q->classes; cl < q->classes + q->class_count; cl++)
 		sorted.row[sorted.count++] = make_row(q, cl, old_q, seconds);
 	sorted.row[sorted.count++] = make_row(q, NULL, old_q, seconds);
 	for (size_t i = 0; view->flat && i < sorted.count; i++)
@@ -155,7 +155,7 @@ void rows_build(struct rows *rows, const struct snapshot *now, const struct snap
 		const struct view *view)
 {
 	rows->count = 0;
-	for_each_qdisc(q, now)
+	for (const struct qdisc *q = now->qdiscs; q < now->qdiscs + now->count; q++)
 		append_qdisc(rows, q, snapshot_find(before, q), now->time - before->time, view);
 }
 

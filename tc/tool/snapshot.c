@@ -21,8 +21,6 @@
  */
 #define RECEIVE_BYTES	(64 * 1024)
 
-#define COMPARE(a, b)	(((a) > (b)) - ((a) < (b)))
-
 struct reader {
 	struct snapshot *snap;
 	int ifindex;	/* 0 for all devices */
@@ -36,9 +34,14 @@ double monotonic_seconds(void)
 	return now.tv_sec + now.tv_nsec / 1e9;
 }
 
+static int compare_ids(uint32_t a, uint32_t b)
+{
+	return (a > b) - (a < b);
+}
+
 static int compare_classes(const void *a, const void *b)
 {
-	return COMPARE(((const struct node *)a)->handle, ((const struct node *)b)->handle);
+	return compare_ids(((const struct node *)a)->handle, ((const struct node *)b)->handle);
 }
 
 /* The default qdiscs of a multiqueue device all have handle 0, and differ in their parent. */
@@ -47,8 +50,8 @@ static int compare_qdiscs(const void *left, const void *right)
 	const struct qdisc *a = left, *b = right;
 
 	if (a->ifindex != b->ifindex)
-		return COMPARE(a->ifindex, b->ifindex);
-	return compare_classes(&a->node, &b->node) ?: COMPARE(a->node.parent, b->node.parent);
+		return compare_ids(a->ifindex, b->ifindex);
+	return compare_classes(&a->node, &b->node) ?: compare_ids(a->node.parent, b->node.parent);
 }
 
 /* A dump resumes by count, so a change while it runs can repeat an entry. Returns the rest. */

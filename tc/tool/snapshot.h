@@ -33,11 +33,6 @@ struct snapshot {
 	struct text error;
 };
 
-#define for_each_qdisc(q, snap) \
-	for (const struct qdisc *q = (snap)->qdiscs; q != (snap)->qdiscs + (snap)->count; q++)
-#define for_each_class(cl, q) \
-	for (const struct node *cl = (q)->classes; cl != (q)->classes + (q)->class_count; cl++)
-
 /* A statistic by the end of its name, or 0 if it is absent */
 #define STAT(stats, name)	((stats)->value[TCA_RONDO_STAT_##name])
 #define HAS_STAT(stats, name)	attrs_has(stats, TCA_RONDO_STAT_##name)

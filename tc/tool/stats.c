@@ -114,9 +114,9 @@ void stats_text(const struct snapshot *snap)
 {
 	if (!snap->count)
 		fputs("rondo: no Rondo qdisc found; \"rondo check\" may say why\n", stderr);
-	for_each_qdisc(q, snap) {
+	for (const struct qdisc *q = snap->qdiscs; q < snap->qdiscs + snap->count; q++) {
 		text_node(q, &q->node);
-		for_each_class(cl, q)
+		for (const struct node *cl = q->classes; cl < q->classes + q->class_count; cl++)
 			text_node(q, cl);
 	}
 }
@@ -143,13 +143,13 @@ void stats_json(const struct snapshot *snap)
 {
 	json = true;
 	out_open_array(NULL);
-	for_each_qdisc(q, snap) {
+	for (const struct qdisc *q = snap->qdiscs; q < snap->qdiscs + snap->count; q++) {
 		out_open_object(NULL);
 		out_string("dev", q->dev);
 		out_string("kind", kind_names[q->kind]);
 		json_node(q, &q->node);
 		out_open_array("classes");
-		for_each_class(cl, q) {
+		for (const struct node *cl = q->classes; cl < q->classes + q->class_count; cl++) {
 			out_open_object(NULL);
 			json_node(q, cl);
 			out_close_object();

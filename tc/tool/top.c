@@ -54,7 +54,9 @@ static enum column find_column(const char *name)
 
 static int page_lines(void)
 {
-	return LINES > HEAD_LINES + FOOT_LINES ? LINES - HEAD_LINES - FOOT_LINES : 1;
+	int room = LINES - HEAD_LINES - FOOT_LINES;
+
+	return room > 0 ? room : 1;
 }
 
 static void lay_out(struct top *top)
@@ -156,7 +158,8 @@ static struct text status_line(const struct top *top)
 	text = text_printf("rondo top: rows %ld-%zu of %zu, %s by %s%s%s", top->first_row + 1,
 			   last < top->rows.count ? last : top->rows.count, top->rows.count,
 			   view->flat ? "flat" : "tree", column_names[view->sort],
-			   view->reverse ? " reversed" : "", view->hide_idle ? ", idle hidden" : "");
+			   view->reverse ? " reversed" : "",
+			   view->hide_idle ? ", idle hidden" : "");
 	if (top->paused)
 		text_append(&text, ", paused");
 	else
