@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""rondo on made-up dumps: its command line, its formats, and states that are hard to bring about."""
+"""rondo on made-up dumps: its command line, its formats, and states that are hard to reach."""
 
 import re
 import subprocess
