@@ -80,6 +80,8 @@ def rtvbr_burstiness(report: Report, rng: Generator) -> None:
     show(report, "Figs. 4.4, 4.7, 4.10: jitter of rtVBR", "rtVBR's burstiness", levels, jitter)
     show(report, "Figs. 4.5, 4.8, 4.11: loss of rtVBR", "rtVBR's burstiness", levels, loss, "y")
 
+    report.refutes("under ARR, rtVBR's jitter hardly depends on its burstiness",
+                   jitter[THESIS_ARR.label][-1] > 1.25 * jitter[THESIS_ARR.label][0])
     report.holds("RR misses rtVBR's targets for jitter and loss",
                  max(jitter["RR"]) > 2 and min(loss["RR"]) > 1e-6)
     for label in (THESIS_ARR.label, ARR.label):

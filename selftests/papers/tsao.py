@@ -144,7 +144,7 @@ def sparse_flow(report: Report, rng: Generator) -> None:
     sizes, turn = [64, 300, 1514], period(1514, LINK)
     bulk = [Flow(traffic.backlog(4000), 1514)] * 32
     times = traffic.periodic(200 * turn, int(10**5 * turn))
-    links = [Link(LINK, [*bulk, Flow(times + rng.integers(100 * turn, size=len(times)), size)],
+    links = [Link(LINK, [*bulk, Flow(times + rng.integers(int(100 * turn), size=len(times)), size)],
                   quantum=1514, z=8) for size in sizes]
     wait = {s.label: [link.run(s)[-1].wait.mean() / turn for link in links]
             for s in (DRR, PAPER_PDRR, PDRR, PDRR_SLIDING)}
