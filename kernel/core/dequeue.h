@@ -3,6 +3,7 @@
 #ifndef RONDO_DEQUEUE_H
 #define RONDO_DEQUEUE_H
 
+#include "direct.h"
 #include "leaf.h"
 #include "shaper.h"
 
@@ -42,16 +43,6 @@ static __always_inline void rondo_charge(struct rondo_sched *q, struct rondo_cla
 	rondo_shaper_charge(&rondo_kind, q, cl, sent.len, now);
 }
 
-static __always_inline void rondo_count_sent(struct rondo_sched *q, struct rondo_class *cl,
-					     u32 len, u32 packets)
-{
-	_bstats_update(&rondo_qdisc(q)->bstats, len, packets);
-	do {
-		_bstats_update(&cl->bstats, len, packets);
-		cl = rondo_parent(&rondo_kind, cl);
-	} while (cl);
-}
-
 /* NULL if the child has nothing for now. The class is then out of the way. */
 static noinline struct sk_buff *rondo_take_from_child(struct rondo_sched *q,
 						      struct rondo_class *cl, u64 now)
@@ -76,7 +67,7 @@ static noinline struct sk_buff *rondo_take_from_child(struct rondo_sched *q,
 	qdisc_qstats_backlog_dec(sch, skb);
 	sent.len = rondo_charged_len(q, skb);
 	sent.hint = cl->child->q.qlen ? sent.len : 0;
-	rondo_count_sent(q, cl, qdisc_pkt_len(skb), rondo_segs(skb));
+	rondo_count_sent(&rondo_kind, q, cl, qdisc_pkt_len(skb), rondo_segs(skb));
 	rondo_charge(q, cl, sent, now);
 	return skb;
 }
@@ -137,7 +128,7 @@ static __always_inline struct sk_buff *rondo_take_from_flow(struct rondo_sched *
 		return NULL;
 
 	rondo_delay_record(&cl->delay, sojourn, now);
-	rondo_count_sent(q, cl, qdisc_pkt_len(skb), rondo_skb_cb(skb)->segs);
+	rondo_count_sent(&rondo_kind, q, cl, qdisc_pkt_len(skb), rondo_skb_cb(skb)->segs);
 	rondo_charge_flow(q, cl, host, flow, skb, now);
 	return skb;
 }
@@ -194,6 +185,8 @@ static struct sk_buff *rondo_dequeue(struct Qdisc *sch)
 	return skb;
 
 wait:
+	if (q->direct)
+		return rondo_direct_send(q, now);
 	rondo_shaper_wait(q, rondo_kind.idle(q));
 	return NULL;
 }

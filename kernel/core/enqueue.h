@@ -5,11 +5,12 @@
 
 #include "arrival.h"
 #include "classify.h"
+#include "direct.h"
 #include "leaf.h"
 #include "shaper.h"
 
 /* A size table can make a packet count for 1 MiB, and backlog has 32 bits. */
-#define RONDO_BACKLOG_MAX	BIT(30)
+#define RONDO_BACKLOG_MAX	0x40000000U
 
 /*
  * The stack follows an enqueue on a root qdisc with a dequeue, under the same
@@ -45,18 +46,21 @@ static noinline struct rondo_flow *rondo_open(struct rondo_sched *q, struct rond
 	return rondo_flow_open(q, cl, m, key, skb);
 }
 
+static __always_inline void rondo_stamp(struct sk_buff *skb, u32 len, u16 segs, u64 now)
+{
+	rondo_skb_cb(skb)->enqueued = now;
+	rondo_skb_cb(skb)->len = len;
+	rondo_skb_cb(skb)->segs = segs;
+}
+
+/* @skb has been stamped. */
 static __always_inline struct rondo_flow *rondo_queue(struct rondo_sched *q,
-						      struct rondo_class *cl,
-						      struct sk_buff *skb, u32 len, u16 segs,
-						      u64 now)
+						      struct rondo_class *cl, struct sk_buff *skb)
 {
 	struct rondo_member *m;
 	struct rondo_flow *flow;
 	u64 key;
 
-	rondo_skb_cb(skb)->enqueued = now;
-	rondo_skb_cb(skb)->len = len;
-	rondo_skb_cb(skb)->segs = segs;
 	key = rondo_flow_key(cl, skb);
 	m = rondo_pool_find(&q->flow_pool, key);
 	if (m && m->mode == cl->mode)
@@ -110,9 +114,10 @@ static noinline int rondo_enqueue_any(struct rondo_sched *q, struct rondo_class 
 		.was_empty = !sch->q.qlen,
 	};
 	struct sk_buff *segs = skb, *next;
-	struct rondo_flow *flow;
 	u64 now;
 
+	if (unlikely(q->direct))
+		rondo_queue(q, q->direct_class, rondo_direct_take(q));
 	if (unlikely(sch->qstats.backlog > RONDO_BACKLOG_MAX))
 		return rondo_reject(q, named, skb, to_free);
 	if (skb_is_gso(skb) && q->conf.split_gso)
@@ -131,8 +136,8 @@ static noinline int rondo_enqueue_any(struct rondo_sched *q, struct rondo_class 
 			rondo_child_enqueue(cl, sch, skb, &arrival);
 			rondo_follow_child(&rondo_kind, q, cl, len, now);
 		} else {
-			flow = rondo_queue(q, cl, skb, len, rondo_segs(skb), now);
-			rondo_queued(q, cl, flow, skb, &arrival);
+			rondo_stamp(skb, len, rondo_segs(skb), now);
+			rondo_queued(q, cl, rondo_queue(q, cl, skb), skb, &arrival);
 		}
 	}
 	/* Many segments take a while, and a child may have called us meanwhile. */
@@ -140,27 +145,51 @@ static noinline int rondo_enqueue_any(struct rondo_sched *q, struct rondo_class 
 	return rondo_settle(sch, &arrival);
 }
 
+/* A packet that needs no splitting, for a built-in leaf. */
+static __always_inline int rondo_enqueue_plain(struct rondo_sched *q, struct rondo_class *cl,
+					       struct sk_buff *skb, struct sk_buff **to_free,
+					       bool first)
+{
+	u64 now = ktime_get_ns();
+	struct rondo_flow *flow;
+	u32 len;
+
+	rondo_lend_clock(q, now);
+	len = rondo_charged_len(q, skb);
+	cl = rondo_arrive(q, cl, len, now);
+	rondo_stamp(skb, len, 1, now);
+	if (first && rondo_may_go_direct(q, cl, now)) {
+		rondo_direct_put(q, cl, skb);
+		return NET_XMIT_SUCCESS;
+	}
+
+	flow = rondo_queue(q, cl, skb);
+	if (unlikely(rondo_is_full(q, cl)))
+		return rondo_enqueue_full(q, cl, flow, skb, to_free);
+	return NET_XMIT_SUCCESS;
+}
+
+/* The backlog is 0, or too large. */
+static noinline int rondo_enqueue_first(struct rondo_sched *q, struct rondo_class *cl,
+					struct sk_buff *skb, struct sk_buff **to_free)
+{
+	if (unlikely(rondo_qdisc(q)->q.qlen))
+		return rondo_enqueue_any(q, cl, skb, to_free);
+	return rondo_enqueue_plain(q, cl, skb, to_free, true);
+}
+
 static int rondo_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
 {
 	struct rondo_sched *q = qdisc_priv(sch);
 	struct rondo_class *cl = rondo_classify(&rondo_kind, q, skb);
-	struct rondo_flow *flow;
-	u64 now;
-	u32 len;
 
 	if (unlikely(!cl))
 		return rondo_reject(q, NULL, skb, to_free);
-	if (unlikely(skb_is_gso(skb) || cl->child || sch->qstats.backlog > RONDO_BACKLOG_MAX))
+	if (unlikely(skb_is_gso(skb) || cl->child))
 		return rondo_enqueue_any(q, cl, skb, to_free);
-
-	now = ktime_get_ns();
-	rondo_lend_clock(q, now);
-	len = rondo_charged_len(q, skb);
-	cl = rondo_arrive(q, cl, len, now);
-	flow = rondo_queue(q, cl, skb, len, 1, now);
-	if (unlikely(rondo_is_full(q, cl)))
-		return rondo_enqueue_full(q, cl, flow, skb, to_free);
-	return NET_XMIT_SUCCESS;
+	if (sch->qstats.backlog - 1 >= RONDO_BACKLOG_MAX)
+		return rondo_enqueue_first(q, cl, skb, to_free);
+	return rondo_enqueue_plain(q, cl, skb, to_free, false);
 }
 
 #endif

@@ -154,6 +154,12 @@ struct rondo_tally rondo_leaf_purge(struct rondo_sched *q, struct rondo_class *c
 {
 	struct rondo_tally purged = { cl->qlen, cl->backlog };
 
+	if (q->direct && q->direct_class == cl) {
+		struct sk_buff *skb = rondo_direct_take(q);
+
+		rtnl_kfree_skbs(skb, skb);
+		purged.packets++;
+	}
 	while (cl->flows) {
 		struct rondo_member *m = rondo_group_any(&cl->group);
 		struct rondo_flow *flow;

@@ -195,6 +195,8 @@ struct rondo_sched {
 	u32 target;			/* ticks; no class has a lower one */
 	u32 raw_max;			/* lengths up to this are charged as they are */
 	bool by_header;			/* fwmark or dscp classifies */
+	struct sk_buff *direct;		/* see direct.h */
+	struct rondo_class *direct_class;
 	struct tcf_proto __rcu *filter_list;
 	struct rondo_class *fallback;	/* the default class, or the unclassified */
 	struct rondo_pool flow_pool;
@@ -270,6 +272,15 @@ static __always_inline u32 rondo_sojourn(const struct sk_buff *skb, u64 now)
 static __always_inline struct Qdisc *rondo_qdisc(const struct rondo_sched *q)
 {
 	return (void *)q - offsetof(struct Qdisc, privdata);
+}
+
+static __always_inline struct sk_buff *rondo_direct_take(struct rondo_sched *q)
+{
+	struct sk_buff *skb = q->direct;
+
+	q->direct = NULL;
+	rondo_qdisc(q)->q.qlen--;
+	return skb;
 }
 
 static __always_inline struct rondo_class *rondo_class_find(const struct rondo_sched *q, u16 minor)

@@ -18,6 +18,16 @@ static __always_inline struct rondo_class *rondo_parent(const struct rondo_kind 
 	return kind->tree ? cl->parent : NULL;
 }
 
+static __always_inline void rondo_count_sent(const struct rondo_kind *kind, struct rondo_sched *q,
+					     struct rondo_class *cl, u32 len, u32 packets)
+{
+	_bstats_update(&rondo_qdisc(q)->bstats, len, packets);
+	do {
+		_bstats_update(&cl->bstats, len, packets);
+		cl = rondo_parent(kind, cl);
+	} while (cl);
+}
+
 static __always_inline void rondo_block(const struct rondo_kind *kind, struct rondo_sched *q,
 					struct rondo_class *cl, enum rondo_state state)
 {
