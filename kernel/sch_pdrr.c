@@ -111,7 +111,7 @@ static __always_inline struct rondo_class *pdrr_kind_pick(struct rondo_sched *q,
 {
 	struct pdrr_entity *e = pdrr_pick(pdrr_picker(q));
 
-	return e ? rondo_class_of(container_of(e, struct pdrr_class, entity)) : NULL;
+	return rondo_class_of(container_of(e, struct pdrr_class, entity));
 }
 
 static __always_inline void pdrr_kind_charge(struct rondo_sched *q, struct rondo_class *cl,

@@ -79,19 +79,10 @@ static __always_inline void rondo_charge_flow(struct rondo_sched *q, struct rond
 {
 	struct rondo_sent sent = {
 		.len = rondo_skb_cb(skb)->len,
-		.hint = rondo_skb_cb(skb)->len,
 		.enqueued = rondo_skb_cb(skb)->enqueued,
 	};
 
-	rondo_leaf_charge(cl, host, flow, sent.len);
-	if (!flow->head) {
-		rondo_flow_close(q, cl, flow);
-		if (!cl->qlen)
-			sent.hint = 0;
-	} else if (cl->mode == RONDO_FLOW_BLIND) {
-		/* One FIFO is the scheduler as published, which knows the next length. */
-		sent.hint = rondo_skb_cb(flow->head)->len;
-	}
+	sent.hint = rondo_leaf_charge(q, cl, host, flow, sent.len);
 	rondo_charge(q, cl, sent, now);
 }
 
@@ -171,12 +162,10 @@ static struct sk_buff *rondo_dequeue(struct Qdisc *sch)
 	do {
 		struct rondo_class *cl;
 
-		if (q->link.next > now + q->early)
-			goto wait;
-		cl = rondo_kind.pick(q, now);
-		if (!cl)
+		if (q->link.next > now + q->early || rondo_kind.idle(q))
 			goto wait;
 
+		cl = rondo_kind.pick(q, now);
 		if (unlikely(cl->child))
 			skb = rondo_take_from_child(q, cl, now);
 		else

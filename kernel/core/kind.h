@@ -70,12 +70,12 @@ static inline void rondo_stat(struct rondo_stats *stats, int attr, u64 value)
  * @rescale: the lightest or heaviest of the children of @parent has changed
  *
  * Packets, under the lock. These are inlined into the module's packet path.
- * @idle: whether @pick would return NULL
+ * @idle: whether no leaf is active and free of blocks
  * @activate: an idle leaf has a packet, of about @hint bytes
  * @deactivate: an active leaf, not blocked, has none left
  * @block: pass over a class that has backlog; it keeps its credit and earns none
  * @unblock: undo @block
- * @pick: the leaf to serve
+ * @pick: the leaf to serve; not called while idle
  * @charge: the leaf just picked has sent a packet
  * @turn: the most bytes that a class may be due in one go
  * @arrive: optional. Returns false to send the packet to the unclassified queue,

@@ -128,17 +128,28 @@ static __always_inline struct sk_buff *rondo_leaf_peek(struct rondo_class *cl)
 	return cl->qlen ? rondo_leaf_pick(cl)->head : NULL;
 }
 
-/* Reading the next packet's length would cost a cache miss: guess the same again. */
-static __always_inline void rondo_leaf_charge(struct rondo_class *cl, struct rondo_host *host,
-					      struct rondo_flow *flow, u32 len)
+/*
+ * Charge @len to @flow and its @host, and close a flow that is empty. Returns
+ * the likely length of the leaf's next packet, or 0 if it has none.
+ *
+ * Reading a flow's next packet would cost a cache miss, so the guess is the same
+ * length again. But one FIFO is the scheduler as published, which knows.
+ */
+static __always_inline u32 rondo_leaf_charge(struct rondo_sched *q, struct rondo_class *cl,
+					     struct rondo_host *host, struct rondo_flow *flow,
+					     u32 len)
 {
-	struct even *ring = &cl->group.even;
+	struct even *ring = host ? &host->group.even : &cl->group.even;
 
-	if (host) {
-		even_charge(ring, &host->member.even, len, host->member.mem ? len : 0);
-		ring = &host->group.even;
+	if (host)
+		even_charge(&cl->group.even, &host->member.even, len, host->member.mem ? len : 0);
+	if (!flow->head) {
+		even_charge(ring, &flow->member.even, len, 0);
+		rondo_flow_close(q, cl, flow);
+		return cl->qlen ? len : 0;
 	}
-	even_charge(ring, &flow->member.even, len, flow->head ? len : 0);
+	even_continue(ring, &flow->member.even, len, len);
+	return unlikely(cl->mode == RONDO_FLOW_BLIND) ? rondo_skb_cb(flow->head)->len : len;
 }
 
 /* Count a packet of a built-in leaf as dropped. */

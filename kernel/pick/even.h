@@ -120,20 +120,26 @@ static __always_inline struct even_entity *even_pick(struct even *s)
 	}
 }
 
-/* @e, just picked, has sent @len bytes. With a @hint of 0 it is empty: deactivate it next. */
-static __always_inline void even_charge(struct even *s, struct even_entity *e, u32 len, u32 hint)
+/* @e, just picked, has sent @len bytes and has about @hint in its next packet. */
+static __always_inline void even_continue(struct even *s, struct even_entity *e, u32 len, u32 hint)
 {
 	u32 mark;
 
 	e->position += len;
-	if (!hint)
-		return;
-
 	mark = even_mark(s, e->position + hint - 1);
 	if (mark % EVEN_RING != e->mark % EVEN_RING)
 		even_move(s, e, mark);
 	else
 		e->mark = mark;
+}
+
+/* The same, but with a @hint of 0 it is empty: deactivate it next. */
+static __always_inline void even_charge(struct even *s, struct even_entity *e, u32 len, u32 hint)
+{
+	if (hint)
+		even_continue(s, e, len, hint);
+	else
+		e->position += len;
 }
 
 #endif
