@@ -92,23 +92,26 @@ shape_at() {
 	busy=$((((now - was[0]) * 1000 - (idle - was[1])) / (packets - was[3])))
 }
 
-# top_rate CHANGE KBITS: print the busy time per packet at KBITS, which must be kept, and the
-# highest rate in kbit/s that is kept within 2%, found to 1%.
+# keeps CHANGE KBITS SECONDS: as shape_at, and succeed if that rate was sent within 2%.
+keeps() {
+	shape_at "$@"
+	((sent * 100 >= $2 * 98 && sent * 100 <= $2 * 102))
+}
+
+# top_rate CHANGE KBITS: print the busy time per packet at KBITS, and the highest rate that is
+# kept. The search ends in steps of 1% from above, so that one unlucky second costs only that.
 top_rate() {
-	local sent busy good=$2 bad=0 rate
+	local sent busy rate=$2
 	sleep 1
-	shape_at "$1" "$2" 2
-	((sent * 100 >= good * 98 && sent * 100 <= good * 102)) ||
-		{ echo "sent $sent kbit/s when set to $good" >&2; return 1; }
+	keeps "$1" "$rate" 2 || { echo "sent $sent kbit/s when set to $rate" >&2; return 1; }
 	echo "$busy"
-	while ((!bad || (bad - good) * 100 > good)); do
-		rate=$((bad ? (good + bad) / 2 : good * 2))
-		shape_at "$1" "$rate" 0.5
-		if ((sent * 100 >= rate * 98 && sent * 100 <= rate * 102)); then
-			good=$rate
-		else
-			bad=$rate
-		fi
+	while rate=$((rate * 7 / 4)); keeps "$1" $rate 0.5; do :; done
+	rate=$((sent * 105 / 100))
+	while keeps "$1" $rate 1; do
+		rate=$((rate * 105 / 100))
 	done
-	echo "$good"
+	while rate=$((rate * 99 / 100)); ! keeps "$1" $rate 1; do
+		((rate > $2)) || return
+	done
+	echo $rate
 }

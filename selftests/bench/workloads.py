@@ -38,7 +38,7 @@ WORKLOADS = {
                       pattern="random", sizes=MIXED, worst=True),
     "single": Workload("One packet at a time", pattern="single", depth=0, worst=True),
     "overload": Workload("Overload with eviction", job=Job(limit=4096), pattern="overload",
-                         depth=11, rounds=20, worst=True),
+                         depth=11, runs=6, rounds=8, worst=True),
     "5000": Workload("5,000 busy classes", (*SCALABLE, "htb"), Job(5000, limit=40_000),
                      flows=10_000, packets=5000, runs=4, rounds=10, setups=2, worst=True),
     "ceil": Workload("5,000 classes at their `ceil`", (*SCALABLE, "htb"),
