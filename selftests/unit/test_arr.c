@@ -206,29 +206,29 @@ static struct arr_request any_request(u64 link)
 	};
 }
 
-/* In floating point, over the whole range of every value. */
+/* Over the whole range of every value. */
 TEST(admitted_shares_cover_their_requests)
 {
 	u32 admitted = 0;
 
 	for (u32 run = 0; run < 400; run++) {
 		u64 link = rnd_wide(ARR_KBIT, RATE_MAX);
-		long double sum = 0;
+		double sum = 0;
 
 		reset(link, rnd_wide(64, (1 << 20) - 1));
 		for (u32 n = 0; n < 50; n++) {
 			struct arr_request r = any_request(link);
 			struct arr_share *share = &class[n].admitted;
-			long double period;
+			double period;
 
 			if (!reserve(&class[n], &r))
 				continue;
 			admitted++;
-			period = (1 << share->group) / 6400.0L;
+			period = (1 << share->group) / 6400.0;
 			sum += share->quantum / period;
-			CHECK_GE(share->quantum + 1e-6L, r.rate * period);
+			CHECK_GE(share->quantum * 6400, r.rate << share->group);
 			CHECK_GE(share->quantum, share->maxpkt);
-			CHECK_LE(sum, 0.85L * link);
+			CHECK_LE(sum, 0.85 * link);
 			CHECK_LE(arr_rate_needed(&s), link);
 			CHECK_EQ(s.pace, s.link_pace);
 			if (r.delay)
@@ -254,8 +254,8 @@ static u32 check_advice(struct arr_entity *e, const struct arr_request *r, enum 
 	u32 value = arr_advise(&s, e, r, knob, easiest, hardest);
 
 	if (!value) {
-		CHECK(!arr_fits_with(&s, e, *r, knob, rnd_wide(min(easiest, hardest),
-							      max(easiest, hardest))));
+		value = rnd_wide(min(easiest, hardest), max(easiest, hardest));
+		CHECK(!arr_fits_with(&s, e, *r, knob, value));
 		return 0;
 	}
 	CHECK(arr_fits_with(&s, e, *r, knob, value));

@@ -89,15 +89,18 @@ static void deactivate(struct class *c)
 	c->qlen = 0;
 }
 
-/* A conforming class keeps its contract or is a new one; the others may be changed in place. */
-static bool admit(struct class *c)
+static struct arr_request any_request(void)
 {
-	struct arr_request r = {
+	return (struct arr_request){
 		.rate = rnd_wide(1000, link_rate / 3),
 		.delay = rnd(4) ? rnd_wide(1000, 100000) : 0,
 		.burst = rnd(2) ? rnd_wide(64, 30000) : 0,
 		.maxpkt = rnd(3) ? 0 : rnd_range(64, MAXLEN),
 	};
+}
+
+static bool admit(struct class *c, struct arr_request r)
+{
 	struct arr_share share;
 
 	if (!arr_fit(&s, &c->e, &r, &share))
@@ -114,20 +117,26 @@ static bool admit(struct class *c)
 	return true;
 }
 
+static void delete(struct class *c)
+{
+	deactivate(c);
+	arr_release(&s, &c->e);
+	memset(&c->e, 0, sizeof(c->e));
+	c->source = ABSENT;
+}
+
+/* A conforming class keeps its contract until it is deleted; the others change in place too. */
 static void churn(struct class *c)
 {
 	if (c < class + WEIGHTED) {
 		arr_set_weight(&s, &c->e, rnd_wide(1, 65535));
 	} else if (c->source == ABSENT || (c->source != CONFORMS && rnd(2))) {
-		for (u32 tries = 0; tries < 4 && !admit(c); tries++)
+		for (u32 tries = 0; tries < 4 && !admit(c, any_request()); tries++)
 			;
 	} else if (c->source != CONFORMS && !rnd(4)) {
 		arr_set_weight(&s, &c->e, rnd_wide(1, 65535));
 	} else if (c->source != CONFORMS || !rnd(8)) {
-		deactivate(c);
-		arr_release(&s, &c->e);
-		memset(&c->e, 0, sizeof(c->e));
-		c->source = ABSENT;
+		delete(c);
 	}
 }
 
@@ -227,6 +236,13 @@ static u32 step(void)
 
 	if ((trouble & CHURN) && !rnd(20))
 		churn(&class[rnd(CLASSES)]);
+	/* The worst moment to hand a share on: when it has just been used up. */
+	if ((trouble & CHURN) && reserved(c) && c->source == FLOODS && c->e.member.credit <= 0 &&
+	    !rnd(20)) {
+		delete(c);
+		if (admit(c, c->request))
+			c->source = FLOODS;
+	}
 	if ((trouble & BLOCKING) && !rnd(16))
 		toggle_block(&class[rnd_range(1, CLASSES - 1)]);
 	if ((trouble & RATE_JUMPS) && !rnd(200) && s.live_groups) {
@@ -326,8 +342,8 @@ TEST(rates_hold_with_any_packet_size)
 			struct arr_share share;
 
 			memset(&c->e, 0, sizeof(c->e));
-			c->request = (struct arr_request){ .rate = link_rate * 0.8 / (classes - 1) };
-			c->request.rate /= rnd_wide(1, 8);
+			c->request = (struct arr_request){};
+			c->request.rate = link_rate * 0.8 / (classes - 1) / rnd_wide(1, 8);
 			CHECK(arr_fit(&s, &c->e, &c->request, &share) || !n);
 			n ? arr_reserve(&s, &c->e, share) : arr_set_weight(&s, &c->e, 1);
 			arr_activate(&s, &c->e);
@@ -344,8 +360,9 @@ TEST(rates_hold_with_any_packet_size)
 		test_context("run %u, link %llu", run, link_rate);
 		CHECK_GE(sent[0], 0.15 * total);
 		/* A class lags by a turn and two packets, and the others lead by three each. */
+		total -= 3 * 65536 * classes;
 		for (u32 n = 1; n < classes; n++)
 			CHECK_GE(sent[n] + arr_turn(&s, &class[n].e) + 2 * 65536,
-				 (total - 3.0 * 65536 * classes) * class[n].request.rate / link_rate);
+				 (double)total * class[n].request.rate / link_rate);
 	}
 }

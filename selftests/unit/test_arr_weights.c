@@ -63,8 +63,8 @@ TEST(shares_follow_weights)
 		for (u32 n = 0; n < classes; n++) {
 			add(n, rnd_wide(lightest, 65535));
 			top[n] = rnd(2) ? MAXLEN : rnd_wide(1, LEN_MAX);
-			slack[n] = (arr_weighted_turn(&s.spare, &class[n].member) / 2 + 3.0 * top[n]) /
-				   class[n].admitted.weight;
+			slack[n] = arr_weighted_turn(&s.spare, &class[n].member) / 2 + 3 * top[n];
+			slack[n] /= class[n].admitted.weight;
 			longest = fmax(longest, top[n]);
 		}
 		for (u32 i = 0; i < 5000; i++) {
