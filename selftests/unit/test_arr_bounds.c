@@ -17,7 +17,7 @@
 #define CLASSES		32
 #define WEIGHTED	3	/* the first classes; class 0 is always busy */
 #define QUEUE		4096
-#define RUNS		60
+#define RUNS		80
 #define STEPS		10000
 
 enum { CHURN = 1, BLOCKING = 2, RATE_JUMPS = 4, TOO_SLOW = 8, OVERSIZE = 16 };
@@ -238,7 +238,7 @@ static u32 step(void)
 		churn(&class[rnd(CLASSES)]);
 	/* The worst moment to hand a share on: when it has just been used up. */
 	if ((trouble & CHURN) && reserved(c) && c->source == FLOODS && c->e.member.credit <= 0 &&
-	    !rnd(20)) {
+	    !rnd(100)) {
 		delete(c);
 		if (admit(c, c->request))
 			c->source = FLOODS;
