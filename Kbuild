@@ -3,6 +3,8 @@ obj-m += kernel/rondo_core.o
 obj-m += kernel/sch_pdrr.o
 obj-m += kernel/sch_srrplus.o
 obj-m += kernel/sch_hrr.o
+obj-m += kernel/sch_arr.o
+obj-m += kernel/sch_wf.o
 
 rondo-core := aqm arrival change class classify derive evict extack leaf main \
 	      options pool qdisc rules shaper share stats

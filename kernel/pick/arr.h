@@ -297,6 +297,14 @@ static inline void arr_replan(struct arr *s, struct arr_entity *e, struct arr_sh
 	arr_end_pending(s, e);
 }
 
+/* Whether @e would be pending if it were given the reserved @share now. */
+static inline bool arr_must_wait(const struct arr *s, const struct arr_entity *e,
+				 const struct arr_share *share)
+{
+	return s->live_groups && !arr_idle(s) && !arr_share_equal(share, &e->member.share) &&
+	       arr_plan_pace_with(&s->live, share, s->maxlen) < s->pace;
+}
+
 static inline void arr_configure(struct arr *s, struct arr_entity *e, struct arr_share share)
 {
 	if (arr_share_equal(&share, &e->admitted))
@@ -305,19 +313,17 @@ static inline void arr_configure(struct arr *s, struct arr_entity *e, struct arr
 
 	if (share.weight) {
 		arr_start(s, e);
-	} else if (arr_share_equal(&share, &e->member.share)) {
-		/* Back to the share that it never stopped using. */
-	} else if (arr_plan_pace_with(&s->live, &share, s->maxlen) >= s->pace) {
-		arr_plan_add(&s->live, &share);
-		arr_start(s, e);
-		arr_retune(s);
-	} else {
+	} else if (arr_must_wait(s, e, &share)) {
 		if (!e->member.share.quantum)
 			arr_weighted_set_weight(&s->spare, &e->member, 1);
 		e->pending = true;
 		pick_queue_append(&s->pending, &e->pending_link);
+	} else if (!arr_share_equal(&share, &e->member.share)) {
+		arr_plan_add(&s->live, &share);
+		arr_start(s, e);
+		arr_retune(s);
 	}
-	if (s->changed && (arr_idle(s) || !s->live_groups))
+	if (s->changed && arr_idle(s))
 		arr_settle(s);
 }
 
@@ -364,6 +370,17 @@ static inline u64 arr_rate_needed(const struct arr *s)
 	u64 pace = arr_plan_pace(&s->plan, s->maxlen);
 
 	return pace == U64_MAX ? 0 : arr_invert(pace);
+}
+
+/* The rate that reserved classes get when all of them flood. */
+static inline u64 arr_rate_taken(const struct arr *s)
+{
+	u64 bytes = 0;
+	u32 g;
+
+	for (g = 0; g < ARR_GROUPS; g++)
+		bytes = 2 * bytes + s->plan.quanta[g];
+	return mul_u64_u32_shr(bytes, ARR_SLOTS_PER_SEC, ARR_GROUPS - 1);
 }
 
 /* The delay promised to @e, which was admitted for @r, in microseconds. */

@@ -1,0 +1,292 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * arr: reservations of rate and delay, kept by Advanced Round Robin (pick/arr.h)
+ * or refused. Classes with a weight share what those leave.
+ */
+#include "core/module.h"
+#include "pick/arr_advice.h"
+#include "pick/meter.h"
+
+/* Beyond its contract a class is guarded for at most this part of the memory limit. */
+#define ARR_GUARD_PARTS		32
+
+struct arr_class {
+	struct arr_entity entity;
+	struct meter meter;
+	u64 beyond_contract;
+	u64 over_maxpkt;
+	u32 guard;		/* more than it can queue within its contract */
+	bool starting;		/* has not yet begun empty on its present share */
+};
+
+static __always_inline struct arr_entity *arr_entity(struct rondo_class *cl)
+{
+	return &((struct arr_class *)rondo_class_priv(cl))->entity;
+}
+
+static struct arr_request arr_request_of(const struct rondo_class_conf *conf)
+{
+	return (struct arr_request){
+		.rate = conf->rate,
+		.delay = conf->delay,
+		.burst = conf->burst,
+		.maxpkt = conf->maxpkt,
+	};
+}
+
+static bool arr_same_request(const struct rondo_class_conf *a, const struct rondo_class_conf *b)
+{
+	return a->rate == b->rate && a->delay == b->delay && a->burst == b->burst &&
+	       a->maxpkt == b->maxpkt;
+}
+
+struct arr_offers {
+	int len;
+	char text[128];
+};
+
+static void arr_offer(struct arr_offers *o, const char *word, struct rondo_text value)
+{
+	o->len += scnprintf(o->text + o->len, sizeof(o->text) - o->len, "%s%s %s",
+			    o->len ? ", or " : "", word, value.text);
+}
+
+static int arr_refuse(const struct arr *s, const struct arr_entity *e, const struct arr_request *r,
+		      struct netlink_ext_ack *extack)
+{
+	const u32 kbit_max = RONDO_RATE_MAX / ARR_KBIT;
+	u32 rate = arr_advise(s, e, r, ARR_KNOB_RATE, 1, kbit_max);
+	u32 link = arr_advise(s, e, r, ARR_KNOB_LINK, kbit_max, 1);
+	struct arr_offers offers = {};
+	u32 delay = 0, burst = 0;
+	struct rondo_text bytes;
+
+	if (r->delay) {
+		delay = arr_advise(s, e, r, ARR_KNOB_DELAY, RONDO_DELAY_MAX, 1);
+		burst = arr_advise(s, e, r, ARR_KNOB_BURST, RONDO_BURST_MIN, RONDO_BURST_MAX);
+	}
+	snprintf(bytes.text, sizeof(bytes.text), "%u", burst);
+	if (delay)
+		arr_offer(&offers, "delay", rondo_time_text(delay));
+	if (rate)
+		arr_offer(&offers, "rate", rondo_rate_text((u64)rate * ARR_KBIT));
+	if (burst)
+		arr_offer(&offers, "burst", bytes);
+	if (link)
+		arr_offer(&offers, "the qdisc's bandwidth", rondo_rate_text((u64)link * ARR_KBIT));
+
+	return rondo_refuse(extack, "rate %s%s%s does not fit; it would with %s",
+			    rondo_rate_text(r->rate).text, r->delay ? " with delay " : "",
+			    r->delay ? rondo_time_text(r->delay).text : "",
+			    offers.len ? offers.text :
+			    "no single change: try a lower rate with a longer delay, of 313us at least");
+}
+
+static int arr_class_prepare(struct rondo_sched *q, struct rondo_change *change,
+			     struct netlink_ext_ack *extack)
+{
+	struct arr_share *share = (struct arr_share *)change->scratch;
+	struct arr_request r = arr_request_of(&change->conf);
+	struct arr_entity *e = arr_entity(change->cl);
+	struct arr *s = rondo_priv(q);
+	bool waits;
+
+	BUILD_BUG_ON(sizeof(*share) > sizeof(change->scratch));
+	if (!r.rate || arr_same_request(&change->conf, &change->cl->conf))
+		return 0;
+	if (!arr_fit(s, e, &r, share))
+		return arr_refuse(s, e, &r, extack);
+
+	sch_tree_lock(rondo_qdisc(q));
+	waits = s->pace == s->link_pace && arr_must_wait(s, e, share);
+	sch_tree_unlock(rondo_qdisc(q));
+	if (waits && r.delay)
+		NL_SET_ERR_MSG(extack,
+			       "The delay holds within 1280ms, when a share that was given up has run out");
+	return 0;
+}
+
+/* The guard is doubled for a late timer, and for lengths that are charged short. */
+static void arr_set_contract(struct rondo_sched *q, struct rondo_class *cl)
+{
+	struct arr_request r = arr_request_of(&cl->conf);
+	u32 burst = arr_request_burst(&r, q->max_len);
+	struct arr_class *c = rondo_class_priv(cl);
+	u64 backlog = burst + div_u64(r.rate * r.delay, USEC_PER_SEC);
+
+	if (r.rate)
+		meter_setup(&c->meter, r.rate, burst);
+	c->guard = r.delay ? min_t(u64, 2 * backlog, RONDO_BACKLOG_MAX) : 0;
+	c->starting = r.delay;
+	cl->guard = 0;
+}
+
+static void arr_class_commit(struct rondo_sched *q, struct rondo_change *change)
+{
+	struct rondo_class *cl = change->cl;
+	bool same = arr_same_request(&cl->conf, &change->conf);
+
+	if (!cl->conf.rate)
+		arr_set_weight(rondo_priv(q), arr_entity(cl), rondo_weight(&cl->conf));
+	else if (!same)
+		arr_reserve(rondo_priv(q), arr_entity(cl), *(struct arr_share *)change->scratch);
+	if (!same)
+		arr_set_contract(q, cl);
+}
+
+static void *arr_class_release(struct rondo_sched *q, struct rondo_class *cl)
+{
+	arr_release(rondo_priv(q), arr_entity(cl));
+	return NULL;
+}
+
+static void arr_class_resize(struct rondo_sched *q, struct rondo_class *cl)
+{
+	struct arr_request r = arr_request_of(&cl->conf);
+
+	if (!r.rate)
+		return;
+	arr_refit(rondo_priv(q), arr_entity(cl), &r);
+	arr_set_contract(q, cl);
+}
+
+static void arr_commit(struct rondo_sched *q, struct netlink_ext_ack *extack)
+{
+	struct arr *s = rondo_priv(q);
+	bool resized = s->maxlen != q->max_len;
+	struct rondo_class *cl;
+
+	arr_set_link(s, q->conf.bandwidth, q->max_len, q->quantum);
+	if (resized)
+		rondo_for_each_class(q, cl)
+			arr_class_resize(q, cl);
+}
+
+/*
+ * A class that begins empty has its promise, and a guard against eviction, until
+ * it exceeds its contract. What it sent before the promise is not held against it.
+ */
+static noinline bool arr_arrive_reserved(struct rondo_sched *q, struct rondo_class *cl, u32 len,
+					 u64 now)
+{
+	struct arr_class *c = rondo_class_priv(cl);
+
+	if (cl->conf.maxpkt && len > cl->conf.maxpkt) {
+		c->over_maxpkt++;
+		return false;
+	}
+	if (cl->state == RONDO_IDLE) {
+		cl->guard = c->guard;
+		if (unlikely(c->starting) && !c->entity.pending) {
+			c->starting = false;
+			cl->delay.max = 0;
+		}
+	}
+	if (!meter_conforms(&c->meter, now, len)) {
+		c->beyond_contract++;
+		cl->guard = min(c->guard, q->memory_limit / ARR_GUARD_PARTS);
+	}
+	return true;
+}
+
+static __always_inline bool arr_kind_arrive(struct rondo_sched *q, struct rondo_class *cl, u32 len,
+					    u64 now)
+{
+	const struct arr *s = rondo_priv(q);
+
+	/* Without reservations, leave the class's cache lines alone. */
+	if (!s->live_groups || !arr_entity(cl)->admitted.maxpkt)
+		return true;
+	return arr_arrive_reserved(q, cl, len, now);
+}
+
+static __always_inline bool arr_kind_idle(struct rondo_sched *q)
+{
+	return arr_idle(rondo_priv(q));
+}
+
+static __always_inline void arr_kind_activate(struct rondo_sched *q, struct rondo_class *cl,
+					      u32 hint)
+{
+	arr_activate(rondo_priv(q), arr_entity(cl));
+}
+
+static __always_inline void arr_kind_deactivate(struct rondo_sched *q, struct rondo_class *cl)
+{
+	arr_deactivate(rondo_priv(q), arr_entity(cl));
+}
+
+static void arr_kind_block(struct rondo_sched *q, struct rondo_class *cl)
+{
+	arr_block(rondo_priv(q), arr_entity(cl));
+}
+
+static void arr_kind_unblock(struct rondo_sched *q, struct rondo_class *cl)
+{
+	arr_unblock(rondo_priv(q), arr_entity(cl));
+}
+
+static __always_inline struct rondo_class *arr_kind_pick(struct rondo_sched *q, u64 now)
+{
+	struct arr_entity *e = arr_pick(rondo_priv(q));
+
+	return e ? rondo_class_of(container_of(e, struct arr_class, entity)) : NULL;
+}
+
+static __always_inline void arr_kind_charge(struct rondo_sched *q, struct rondo_class *cl,
+					    struct rondo_sent sent)
+{
+	arr_charge(rondo_priv(q), arr_entity(cl), sent.len);
+}
+
+static __always_inline u32 arr_kind_turn(struct rondo_sched *q, struct rondo_class *cl)
+{
+	return arr_turn(rondo_priv(q), arr_entity(cl));
+}
+
+static void arr_reservations(struct rondo_sched *q, u64 *needed, u64 *taken)
+{
+	*needed = arr_rate_needed(rondo_priv(q));
+	*taken = arr_rate_taken(rondo_priv(q));
+}
+
+static void arr_class_stats(struct rondo_sched *q, struct rondo_class *cl,
+			    struct rondo_stats *stats)
+{
+	struct arr_request r = arr_request_of(&cl->conf);
+	struct arr_class *c = rondo_class_priv(cl);
+
+	if (!r.rate)
+		return;
+	rondo_stat(stats, TCA_RONDO_STAT_BURST, arr_request_burst(&r, q->max_len));
+	rondo_stat(stats, TCA_RONDO_STAT_BEYOND_CONTRACT, c->beyond_contract);
+	rondo_stat(stats, TCA_RONDO_STAT_OVER_MAXPKT, c->over_maxpkt);
+	rondo_stat(stats, TCA_RONDO_STAT_PENDING, c->entity.pending);
+	if (r.delay && !c->entity.pending)
+		rondo_stat(stats, TCA_RONDO_STAT_DELAY_BOUND,
+			   arr_bound(rondo_priv(q), &c->entity, &r));
+}
+
+static const struct rondo_kind rondo_kind = {
+	.class_options	= RONDO_OPT(RATE) | RONDO_OPT(DELAY) | RONDO_OPT(BURST) | RONDO_OPT(MAXPKT),
+	.class_size	= sizeof(struct arr_class),
+	.promises	= true,
+	.commit		= arr_commit,
+	.class_prepare	= arr_class_prepare,
+	.class_commit	= arr_class_commit,
+	.class_release	= arr_class_release,
+	.idle		= arr_kind_idle,
+	.activate	= arr_kind_activate,
+	.deactivate	= arr_kind_deactivate,
+	.block		= arr_kind_block,
+	.unblock	= arr_kind_unblock,
+	.pick		= arr_kind_pick,
+	.charge		= arr_kind_charge,
+	.turn		= arr_kind_turn,
+	.arrive		= arr_kind_arrive,
+	.reservations	= arr_reservations,
+	.class_stats	= arr_class_stats,
+};
+
+RONDO_MODULE("arr", struct arr);
+MODULE_DESCRIPTION("Advanced Round Robin shaper, with delay guarantees");
