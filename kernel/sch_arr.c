@@ -4,6 +4,7 @@
  * or refused. Classes with a weight share what those leave.
  */
 #include "core/module.h"
+#include "offers.h"
 #include "pick/arr_advice.h"
 #include "pick/meter.h"
 
@@ -16,6 +17,7 @@ struct arr_class {
 	u64 beyond_contract;
 	u64 over_maxpkt;
 	u32 guard;		/* more than it can queue within its contract */
+	u32 max_len;		/* the qdisc's, when its share was chosen */
 	bool starting;		/* has not yet begun empty on its present share */
 };
 
@@ -40,24 +42,11 @@ static bool arr_same_request(const struct rondo_class_conf *a, const struct rond
 	       a->maxpkt == b->maxpkt;
 }
 
-struct arr_offers {
-	int len;
-	char text[128];
-};
-
-static void arr_offer(struct arr_offers *o, const char *word, struct rondo_text value)
-{
-	o->len += scnprintf(o->text + o->len, sizeof(o->text) - o->len, "%s%s %s",
-			    o->len ? ", or " : "", word, value.text);
-}
-
 static int arr_refuse(const struct arr *s, const struct arr_entity *e, const struct arr_request *r,
 		      struct netlink_ext_ack *extack)
 {
 	const u32 kbit_max = RONDO_RATE_MAX / ARR_KBIT;
-	u32 rate = arr_advise(s, e, r, ARR_KNOB_RATE, 1, kbit_max);
-	u32 link = arr_advise(s, e, r, ARR_KNOB_LINK, kbit_max, 1);
-	struct arr_offers offers = {};
+	struct rondo_offers offers = {};
 	u32 delay = 0, burst = 0;
 	struct rondo_text bytes;
 
@@ -67,19 +56,15 @@ static int arr_refuse(const struct arr *s, const struct arr_entity *e, const str
 	}
 	snprintf(bytes.text, sizeof(bytes.text), "%u", burst);
 	if (delay)
-		arr_offer(&offers, "delay", rondo_time_text(delay));
-	if (rate)
-		arr_offer(&offers, "rate", rondo_rate_text((u64)rate * ARR_KBIT));
+		rondo_offer(&offers, "delay", rondo_time_text(delay));
+	rondo_offer_rate(&offers, "rate", arr_advise(s, e, r, ARR_KNOB_RATE, 1, kbit_max));
 	if (burst)
-		arr_offer(&offers, "burst", bytes);
-	if (link)
-		arr_offer(&offers, "the qdisc's bandwidth", rondo_rate_text((u64)link * ARR_KBIT));
+		rondo_offer(&offers, "burst", bytes);
+	rondo_offer_rate(&offers, "the qdisc's bandwidth",
+			 arr_advise(s, e, r, ARR_KNOB_LINK, kbit_max, 1));
 
-	return rondo_refuse(extack, "rate %s%s%s does not fit; it would with %s",
-			    rondo_rate_text(r->rate).text, r->delay ? " with delay " : "",
-			    r->delay ? rondo_time_text(r->delay).text : "",
-			    offers.len ? offers.text :
-			    "no single change: try a lower rate with a longer delay, of 313us at least");
+	return rondo_refuse_offering(extack, r->rate, r->delay, &offers,
+				     "try a lower rate with a longer delay, of 313us at least, or lower another class's");
 }
 
 static int arr_class_prepare(struct rondo_sched *q, struct rondo_change *change,
@@ -117,6 +102,7 @@ static void arr_set_contract(struct rondo_sched *q, struct rondo_class *cl)
 	if (r.rate)
 		meter_setup(&c->meter, r.rate, burst);
 	c->guard = r.delay ? min_t(u64, 2 * backlog, RONDO_BACKLOG_MAX) : 0;
+	c->max_len = q->max_len;
 	c->starting = r.delay;
 	cl->guard = 0;
 }
@@ -140,26 +126,23 @@ static void *arr_class_release(struct rondo_sched *q, struct rondo_class *cl)
 	return NULL;
 }
 
-static void arr_class_resize(struct rondo_sched *q, struct rondo_class *cl)
-{
-	struct arr_request r = arr_request_of(&cl->conf);
-
-	if (!r.rate)
-		return;
-	arr_refit(rondo_priv(q), arr_entity(cl), &r);
-	arr_set_contract(q, cl);
-}
-
 static void arr_commit(struct rondo_sched *q, struct netlink_ext_ack *extack)
 {
 	struct arr *s = rondo_priv(q);
-	bool resized = s->maxlen != q->max_len;
-	struct rondo_class *cl;
 
+	q->classes_stale |= s->maxlen != q->max_len;
 	arr_set_link(s, q->conf.bandwidth, q->max_len, q->quantum);
-	if (resized)
-		rondo_for_each_class(q, cl)
-			arr_class_resize(q, cl);
+}
+
+static void arr_class_derive(struct rondo_sched *q, struct rondo_class *cl)
+{
+	struct arr_request r = arr_request_of(&cl->conf);
+	struct arr_class *c = rondo_class_priv(cl);
+
+	if (!r.rate || c->max_len == q->max_len)
+		return;
+	arr_refit(rondo_priv(q), &c->entity, &r);
+	arr_set_contract(q, cl);
 }
 
 /*
@@ -228,9 +211,7 @@ static void arr_kind_unblock(struct rondo_sched *q, struct rondo_class *cl)
 
 static __always_inline struct rondo_class *arr_kind_pick(struct rondo_sched *q, u64 now)
 {
-	struct arr_entity *e = arr_pick(rondo_priv(q));
-
-	return e ? rondo_class_of(container_of(e, struct arr_class, entity)) : NULL;
+	return rondo_class_of(container_of(arr_pick(rondo_priv(q)), struct arr_class, entity));
 }
 
 static __always_inline void arr_kind_charge(struct rondo_sched *q, struct rondo_class *cl,
@@ -274,6 +255,7 @@ static const struct rondo_kind rondo_kind = {
 	.commit		= arr_commit,
 	.class_prepare	= arr_class_prepare,
 	.class_commit	= arr_class_commit,
+	.class_derive	= arr_class_derive,
 	.class_release	= arr_class_release,
 	.idle		= arr_kind_idle,
 	.activate	= arr_kind_activate,

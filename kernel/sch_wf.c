@@ -4,6 +4,7 @@
  * Function scheduler (pick/wf.h). Classes with a weight are its best effort.
  */
 #include "core/module.h"
+#include "offers.h"
 #include "pick/wf.h"
 
 #define WF_KBIT		125	/* bytes per second */
@@ -58,24 +59,16 @@ static int wf_class_prepare(struct rondo_sched *q, struct rondo_change *change,
 			    struct netlink_ext_ack *extack)
 {
 	const struct wf_entity *e = wf_entity(change->cl);
-	u64 rate = change->conf.rate, most, link;
 	const struct wf *s = wf_picker(q);
+	u64 rate = change->conf.rate, most = wf_rate_available(s, e);
+	struct rondo_offers offers = {};
 
-	most = wf_rate_available(s, e);
 	if (rate <= most)
 		return 0;
-
-	most = div_u64(most, WF_KBIT) * WF_KBIT;
-	link = DIV_ROUND_UP_ULL(wf_rate_needed(s->rates - e->rate + rate), WF_KBIT) * WF_KBIT;
-	if (!most && link > RONDO_RATE_MAX)
-		return rondo_refuse(extack, "rate %s does not fit: lower another class's first",
-				    rondo_rate_text(rate).text);
-	return rondo_refuse(extack, "rate %s does not fit; it would with %s%s%s%s%s",
-			    rondo_rate_text(rate).text, most ? "rate " : "",
-			    most ? rondo_rate_text(most).text : "",
-			    most && link <= RONDO_RATE_MAX ? ", or " : "",
-			    link <= RONDO_RATE_MAX ? "the qdisc's bandwidth " : "",
-			    link <= RONDO_RATE_MAX ? rondo_rate_text(link).text : "");
+	rondo_offer_rate(&offers, "rate", div_u64(most, WF_KBIT));
+	rondo_offer_rate(&offers, "the qdisc's bandwidth",
+			 DIV_ROUND_UP_ULL(wf_rate_needed(s->rates - e->rate + rate), WF_KBIT));
+	return rondo_refuse_offering(extack, rate, 0, &offers, "lower another class's first");
 }
 
 static void wf_renew_contract(struct rondo_sched *q, struct rondo_class *cl)
@@ -86,6 +79,8 @@ static void wf_renew_contract(struct rondo_sched *q, struct rondo_class *cl)
 	wf_set_contract(wf_picker(q), &c->entity, &contract);
 	if (contract.rate)
 		meter_setup(&c->arrivals, contract.rate, wf_contract_burst(&contract, q->max_len));
+	/* CoDel must not drop from a queue that is held on purpose. */
+	cl->min_target = contract.rate ? c->entity.delay >> RONDO_TICK_SHIFT : 0;
 }
 
 /* Traffic beyond a contract weighs as much as the unclassified queue. */
@@ -179,9 +174,7 @@ static void wf_kind_unblock(struct rondo_sched *q, struct rondo_class *cl)
 
 static __always_inline struct rondo_class *wf_kind_pick(struct rondo_sched *q, u64 now)
 {
-	struct wf_entity *e = wf_pick(wf_picker(q), now);
-
-	return e ? rondo_class_of(container_of(e, struct wf_class, entity)) : NULL;
+	return rondo_class_of(container_of(wf_pick(wf_picker(q), now), struct wf_class, entity));
 }
 
 /* Only in one FIFO is the next packet the oldest. */
@@ -201,9 +194,15 @@ static __always_inline u32 wf_kind_turn(struct rondo_sched *q, struct rondo_clas
 	return wf_turn(wf_picker(q), wf_entity(cl));
 }
 
+/* Classes with rates can take those, and their part of what is left. */
 static void wf_reservations(struct rondo_sched *q, u64 *needed, u64 *taken)
 {
+	const struct rondo_census *census = &q->root.census;
+	u64 excess = census->rates * q->root.lightest;
+	u64 weights = excess + census->share_sum + census->plain + q->root.lightest;
+
 	*needed = wf_rate_needed(*taken);
+	*taken += div64_u64((max(*needed, q->conf.bandwidth) - *taken) * excess, weights);
 }
 
 static void wf_class_stats(struct rondo_sched *q, struct rondo_class *cl,

@@ -76,17 +76,11 @@ struct wf_entity {
 	u32 arrivals;
 };
 
-enum wf_mode {
-	WF_ALONE,		/* no best effort waits */
-	WF_URGENT,
-	WF_SPARE,
-};
-
 struct wf {
 	struct pick_queue contracts;	/* scheduled entities with a contract */
 	u32 weighted;			/* how many without one are scheduled */
-	enum wf_mode mode;		/* of the last pick */
-	s64 now;			/* likewise */
+	bool picked_spare;		/* the last pick was as best effort */
+	s64 now;			/* at the last pick */
 	s64 owed;			/* bytes sent ahead of best effort, less its part */
 	u64 stretch;			/* over WF_UNSTRETCHED if the contracts do not fit */
 	u64 link_rate, rates;
@@ -203,17 +197,11 @@ static __always_inline struct wf_entity *wf_pick(struct wf *s, s64 now)
 		l = l->next == first ? NULL : l->next;
 	}
 
-	if (!spare) {
-		s->owed = 0;
-		s->mode = WF_ALONE;
-		return best;
-	}
-	if (urgent && s->owed <= 0) {
-		s->mode = WF_URGENT;
-		return best;
-	}
-	s->mode = WF_SPARE;
-	return wf_pick_spare(s);
+	/* Idle best effort forfeits what it is owed, but not what it has had in advance. */
+	if (!spare)
+		s->owed = min(s->owed, 0LL);
+	s->picked_spare = spare && (!urgent || s->owed > 0);
+	return s->picked_spare ? wf_pick_spare(s) : best;
 }
 
 /* The part of its rate that @e gets on a link that may be too slow for all. */
@@ -232,7 +220,7 @@ static inline u64 wf_rate_kept(const struct wf *s, const struct wf_entity *e)
  */
 static __always_inline void wf_charge(struct wf *s, struct wf_entity *e, u32 len, s64 head)
 {
-	if (s->mode == WF_SPARE) {
+	if (s->picked_spare) {
 		arr_weighted_charge(&s->spare, &e->member, len);
 		if (s->owed > 0)
 			s->owed -= (WF_SPARE_PART - 1) * len;
@@ -242,8 +230,7 @@ static __always_inline void wf_charge(struct wf *s, struct wf_entity *e, u32 len
 			meter_set_rate(&e->service, max_t(u64, wf_rate_kept(s, e), WF_RATE_MIN));
 		}
 		meter_take(&e->service, e->head, len);
-		if (s->mode == WF_URGENT)
-			s->owed += len;
+		s->owed += len;
 	}
 	e->head = head && !e->dropped ? head : max(e->head, s->now - e->delay);
 }

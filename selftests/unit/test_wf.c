@@ -218,7 +218,7 @@ TEST(a_flood_starves_nobody)
 
 		test_context("round %u", round);
 		reset(link);
-		add(0, 1, BEST_EFFORT, link, MAXLEN);
+		add(0, 1, BEST_EFFORT, rnd_wide(link / 15, link), MAXLEN);
 		for (u32 n = 1; n < classes; n++) {
 			u64 room = wf_rate_available(&s, &class[n].e) / (classes - n);
 			struct wf_contract contract = {
@@ -250,6 +250,18 @@ TEST(a_flood_starves_nobody)
 			}
 		}
 	}
+}
+
+/* It is served at once while its part lasts, and so is often empty. */
+TEST(best_effort_gains_nothing_by_emptying)
+{
+	struct wf_contract contract = { .rate = 9 * MBIT, .delay = 50 * MS };
+
+	reset(10 * MBIT);
+	add(1, 1, contract, 20 * MBIT, MAXLEN);
+	add(0, 1, BEST_EFFORT, 2 * MBIT, MAXLEN);
+	run(2, 10);
+	CHECK_GE(class[1].sent, 0.99 * 10 * 9 * MBIT);
 }
 
 TEST(a_flooders_losses_earn_nothing)
