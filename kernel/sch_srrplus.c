@@ -8,8 +8,12 @@
 #include "pick/srr.h"
 
 static_assert(RONDO_WEIGHT_MAX <= SRR_WEIGHT_MAX);
-static_assert((int)RONDO_MODE_SRR == SRR_MODE_SRR && (int)RONDO_MODE_PLUS == SRR_MODE_PLUS &&
-	      (int)RONDO_MODE_SHARP == SRR_MODE_SHARP);
+
+static const enum srr_mode srrplus_modes[] = {
+	[RONDO_MODE_SRR]	= SRR_MODE_SRR,
+	[RONDO_MODE_PLUS]	= SRR_MODE_PLUS,
+	[RONDO_MODE_SHARP]	= SRR_MODE_SHARP,
+};
 
 struct srrplus_sched {
 	struct srr picker;
@@ -37,11 +41,12 @@ static __always_inline struct srr_entity *srrplus_entity(struct rondo_class *cl)
 
 static void srrplus_commit(struct rondo_sched *q, struct netlink_ext_ack *extack)
 {
+	enum srr_mode mode = srrplus_modes[q->conf.mode];
 	struct srr *s = srrplus_picker(q);
 
 	if (!q->unclassified)
-		srr_init(s, q->conf.mode, q->quantum);
-	srr_set_mode(s, q->conf.mode);
+		srr_init(s, mode, q->quantum);
+	srr_set_mode(s, mode);
 	srr_set_quantum(s, q->quantum);
 }
 

@@ -192,15 +192,14 @@ static void random_event(u32 heaviest)
 {
 	u32 event = rnd(12), c = event < 7 ? random_leaf() : rnd_range(1, class_count - 1);
 
-	if (event < 6) {
+	if (event < 6)
 		enqueue(c, rnd_wide(1, 40));
-	} else if (event < 7) {
+	else if (event < 7)
 		flush(c);
-	} else if (event < 11) {
+	else if (event < 11)
 		set_blocked(c, event == 7);
-	} else {
+	else
 		set_share(c, rnd_wide(1, heaviest));
-	}
 	model_settle(c);
 }
 

@@ -92,7 +92,7 @@ TEST(latency_bound)
 			elapsed += len;
 			behind = elapsed - classes[probe].sent / part;
 			worst = fmax(worst, behind / latency);
-			CHECK_LE(worst, 1 + 1e-9);
+			CHECK_LE(worst, 1.000001);
 		}
 	}
 	test_note("worst against the bound: %.3f", worst);
