@@ -107,7 +107,8 @@ def test_check_explains_a_passed_bound():
                                        ({"rate_scale": 10**8}, {}, "No bound is kept while"),
                                        ({"late_max": 100}, {}, "kept its contract")):
         text = findings(qdisc("arr", {}, of_qdisc), tclass("arr", 1, {}, {**late, **of_class}))
-        assert "lo arr 1:1: a packet waited 12ms, past the bound of 10ms" in text and reason in text
+        assert "lo (arr 1:1): a packet waited 12ms, past the bound of 10ms" in text
+        assert reason in text
     findings(qdisc("arr"), tclass("arr", 1, {}, {**late, "delay_max": 10000}), status=0)
 
 

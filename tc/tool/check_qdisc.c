@@ -15,7 +15,7 @@
 
 static struct text subject(const struct qdisc *q, const struct node *node)
 {
-	return text_printf("%s %s %s", name_printable(q->dev).s, kind_names[q->kind],
+	return text_printf("%s (%s %s)", name_printable(q->dev).s, kind_names[q->kind],
 			   handle_text(node->handle).s);
 }
 
