@@ -87,7 +87,7 @@ def odd_device_names(t):
     host = t.namespace()
     for n, name in enumerate(map(os.fsdecode, ODD_NAMES)):
         host.run(["ip", "link", "add", "name", name, "type", "veth", "peer", "name", f"p{n}"])
-        host.run(["tc", "qdisc", "add", "dev", name, "root", "handle", "1:", "pdrr", "default", "5"])
+        host.run(["tc", "qdisc", "add", "dev", name, *"root handle 1: pdrr default 5".split()])
     names = list(ODD_NAMES.values())
 
     t.equal("JSON", [q["dev"] for q in json.loads(host.run("rondo stats --json"))], names)
@@ -182,7 +182,7 @@ def check_oversold_class(t):
 @case(kinds=("arr",))
 def check_broken_contract(t):
     net = t.network()
-    net.qdisc("bandwidth 2mbit", "rate 100kbit delay 50ms maxpkt 500")
+    net.qdisc("bandwidth 2mbit", "rate 100kbit delay 80ms maxpkt 500")
     net.run(0.3, udp(cls=1, count=1, size=500))
     check(t, net.router, 0, "No problem")
     net.run(0.3, udp(cls=1, count=60, size=500), udp(cls=1, count=2, size=501))

@@ -13,6 +13,8 @@
 /* Of thousands of classes with one fault, so many are named. */
 #define CLASSES_NAMED_MAX	5
 
+#define BYTES_PER_KBIT		125
+
 static struct text subject(const struct qdisc *q, const struct node *node)
 {
 	return text_printf("%s (%s %s)", name_printable(q->dev).s, kind_names[q->kind],
@@ -66,21 +68,20 @@ static void check_queue_forms(const struct qdisc *q)
 	report_command("%s bandwidth RATE", command(q, &q->node).s);
 }
 
+static const struct node *first_child(const struct qdisc *q, const struct node *parent)
+{
+	for (const struct node *cl = q->classes; cl < q->classes + q->class_count; cl++)
+		if (cl->parent == parent->handle)
+			return cl;
+	return NULL;
+}
+
 static const struct node *first_leaf(const struct qdisc *q)
 {
-	const struct node *leaf = q->classes;
-	bool descended;
+	const struct node *leaf = &q->node;
 
-	/* The dump is not atomic, so the walk is bounded even if the parents form a loop. */
-	for (int depth = 0; depth < RONDO_DEPTH_MAX; depth++) {
-		descended = false;
-		for (const struct node *cl = q->classes; cl < q->classes + q->class_count; cl++) {
-			if (!descended && cl->parent == leaf->handle) {
-				leaf = cl;
-				descended = true;
-			}
-		}
-	}
+	while (first_child(q, leaf))
+		leaf = first_child(q, leaf);
 	return leaf;
 }
 
@@ -128,7 +129,8 @@ static bool is_oversold(const struct node *node)
 
 static void report_oversold(const struct qdisc *q, const struct node *node)
 {
-	struct text needed = value_exact(VALUE_RATE, STAT(&node->stats, RATE_NEEDED));
+	uint64_t kbit = (STAT(&node->stats, RATE_NEEDED) + BYTES_PER_KBIT - 1) / BYTES_PER_KBIT;
+	struct text needed = value_exact(VALUE_RATE, kbit * BYTES_PER_KBIT);
 	uint64_t ceil = node->config.value[TCA_RONDO_CEIL];
 	bool is_class = node != &q->node;
 
