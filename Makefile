@@ -80,6 +80,7 @@ clean:
 	rm -rf '$(BUILD)'
 
 demo:
+	@scripts/need-packages python3
 	@selftests/net/demo
 
 test:

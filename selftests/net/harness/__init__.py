@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """What a namespace case imports. Documentation/testing.md shows one."""
+from . import peers
 from .cases import KINDS, case
 from .checks import Failure
 from .context import Test
@@ -9,4 +10,4 @@ from .network import Network
 from .traffic import Result, order, raw, tcp, udp
 
 __all__ = ["KINDS", "Failure", "Namespace", "Network", "Result", "Stats", "Test", "case", "order",
-           "raw", "tcp", "udp"]
+           "peers", "raw", "tcp", "udp"]

@@ -44,7 +44,10 @@ class Namespace:
         self.deleted = False
         self._processes: list[subprocess.Popen[str]] = []
         self._sockets: list[socket.socket] = []
-        os.makedirs("/run/netns", exist_ok=True)
+        if not os.path.ismount("/run/netns"):
+            # Or "ip netns add" would mount it on itself, and hide our mounts.
+            os.makedirs("/run/netns", exist_ok=True)
+            _call("mount", b"netns", b"/run/netns", b"tmpfs", 0, None)
         os.close(os.open(self.path, os.O_CREAT | os.O_EXCL))
         with _returning():
             _call("unshare", CLONE_NEWNET)

@@ -8,6 +8,7 @@
 With IPv6, 10.N.0.M is also fd0N::M. The shaped device is r1, or ifb0 for downloads. The round
 trip is all added where c0 sends, so an upload's one-way delay is the qdisc's alone.
 """
+import time
 from dataclasses import replace
 from itertools import count
 from typing import Callable, Optional
@@ -24,6 +25,26 @@ def address(subnet: int, host: int, ipv6: bool = False) -> str:
 
 def mac(subnet: int, host: int) -> str:
     return f"02:00:00:00:0{subnet}:0{host}"
+
+
+class Meter:
+    """Rates from counters, for traffic that is already running."""
+
+    def __init__(self, net: "Network") -> None:
+        self._net = net
+        self._began, self._before = self._read()
+
+    def _read(self) -> tuple[float, dict[int | str, int]]:
+        counts: dict[int | str, int] = {n: c.bytes for n, c in self._net.classes().items()}
+        with self._net.receiver.entered(), open("/proc/thread-self/net/dev") as file:
+            counts["wire"] = int(file.read().partition("c0:")[2].split()[0])
+        return time.monotonic(), counts
+
+    def rates(self) -> dict[int | str, float]:
+        """Mbit/s so far: of each class by minor, and as "wire" of what reached the receiver."""
+        now, after = self._read()
+        return {key: (after[key] - n) * 8e-6 / (now - self._began)
+                for key, n in self._before.items()}
 
 
 class Network:
@@ -49,11 +70,14 @@ class Network:
             netns.sysctl({"net.ipv6.conf.default.disable_ipv6": int(not ipv6),
                           "net.ipv6.conf.default.accept_dad": 0,
                           "net.ipv6.conf.default.router_solicitations": 0,
+                          "net.ipv6.conf.default.mldv2_unsolicited_report_interval": 10,
                           "net.ipv4.tcp_ecn": int(ecn), "net.ipv4.tcp_no_metrics_save": 1})
         self.router.sysctl({"net.ipv4.ip_forward": 1, "net.ipv4.ip_forward_update_priority": 0,
                             "net.ipv6.conf.all.forwarding": 1})
         self.sender.sysctl({"net.ipv6.ip_nonlocal_bind": 1})
         self._connect((False, True) if ipv6 else (False,), arp, mtu, queues, ifb)
+        if ipv6:
+            time.sleep(1.5)     # until the links are up and the multicast reports are over
         if rtt:
             self.receiver.tc(f"qdisc add dev c0 root handle 1: netem delay {rtt}ms limit 1000000")
         if nat:
@@ -121,6 +145,18 @@ class Network:
 
     def classes(self) -> dict[int, Stats]:
         return self.router.class_stats(self.dev)
+
+    def meter(self) -> Meter:
+        return Meter(self)
+
+    def await_packets(self, *minors: int) -> bool:
+        """Wait until each of these classes is well under way."""
+        for _ in range(300):
+            time.sleep(0.1)
+            classes = self.classes()
+            if all(classes[minor].packets > 300 for minor in minors):
+                return True
+        return False
 
     def label(self, ports: dict[int, int], reverse: bool = False) -> None:
         """Give forwarded packets for each of the receiver's ports the priority 1:minor."""

@@ -46,6 +46,9 @@ class Iperf3:
             raise Failure(f"iperf3: {listener.communicate()[1]}")
         self._process = client.spawn(f"iperf3 --client {address} --json -p {port} {options}")
 
+    def running(self) -> bool:
+        return self._process.poll() is None
+
     def wait(self) -> "Iperf3":
         out, err = self._process.communicate()
         self.report: dict[str, Any] = json.loads(out or "{}")

@@ -5,10 +5,13 @@ Guests share $OUT. One claims a case by making a directory there, and reports on
 """
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 import traceback
+from contextlib import suppress
+from glob import glob
 from typing import Any
 
 from . import cases
@@ -22,16 +25,30 @@ def report(**event: Any) -> None:
     print("\n" + MARK + json.dumps(event), flush=True)
 
 
+def keep_in_memory(path: str) -> None:
+    """Touching a file moves it to the guest's own layer. So does touching the links to it."""
+    done = "/"
+    for part in path.strip("/").split("/"):
+        done = os.path.join(done, part)
+        with suppress(OSError):
+            os.utime(done, follow_symlinks=False)
+        if os.path.islink(done):
+            keep_in_memory(os.path.join(os.path.dirname(done), os.readlink(done)))
+            done = os.path.realpath(done)
+
+
 def warm_up() -> None:
-    """Fetch what cases run under traffic: the simulated clock jumps while a file is fetched."""
-    plugins = os.environ["TC_LIB_DIR"]
-    paths = [shutil.which(program) for program in ("traffic", "rondo", "ping")]
-    paths += [f"{plugins}/q_{kind}.so" for kind in cases.KINDS]
-    for path in filter(None, paths):
-        if os.path.exists(path):
-            with open(path, "rb") as file:
-                file.read()
-    subprocess.run(["ping", "-qnc1", "127.0.0.1"], stdout=subprocess.DEVNULL, check=True)
+    """The simulated clock jumps whenever a file of the host is opened, so stop that from happening
+    to the programs that cases start under traffic."""
+    programs = [shutil.which(name) or name for name in ("tc", "ip", "ping", "rondo", "iperf3")]
+    libraries = re.findall(r"(/\S+) \(0x", "".join(
+        subprocess.run([program], env={"LD_TRACE_LOADED_OBJECTS": "1"}, capture_output=True,
+                       text=True).stdout for program in programs))
+    for path in {*programs, *libraries, shutil.which("traffic") or "", "/etc/ld.so.cache",
+                 "/etc/nsswitch.conf", "/etc/gai.conf", "/etc/localtime", *glob("/etc/iproute2/*"),
+                 *glob(os.environ["TC_LIB_DIR"] + "/*.so"), str(cases.TOP / "kernel/uapi/rondo.h"),
+                 *glob("/usr/lib/locale/C.utf8/**", recursive=True)}:
+        keep_in_memory(path)
 
 
 def explain(error: Exception) -> str:

@@ -23,15 +23,15 @@ struct end {
 };
 
 struct totals {
-	int64_t segments_in, bytes_in, segments_out, resent;
+	int64_t segments_in, bytes_in, segments_out, bytes_out, resent;
 };
 
 struct connections {
 	struct end *senders, *receivers;
 	enum { WAITING, WARMING, MEASURING } phase;
 	struct totals total;
-	int64_t frame, rtt_sum, rtt_samples, next_sample, next_bin, binned;
-	struct series flow_bytes, bins;
+	int64_t rtt_sum, rtt_samples, next_sample, next_bin, binned;
+	struct series flows, bins;	/* of segments */
 };
 
 static int zeros;
@@ -113,7 +113,6 @@ static void tcp_open(struct stream *s)
 		set_up(s, &servers[i], i, s->reverse);
 	}
 	close(listener.fd);
-	c->frame = info(c->senders).tcpi_snd_mss + s->overhead;
 }
 
 static void watch(struct end *end)
@@ -129,22 +128,23 @@ static void tally(const struct stream *s, struct connections *c, int64_t sign)
 	for (int i = 0; i < s->flows; i++) {
 		struct tcp_info in = info(&c->receivers[i]), out = info(&c->senders[i]);
 
-		series_add(&c->flow_bytes, i, sign * in.tcpi_data_segs_in * c->frame);
+		series_add(&c->flows, i, sign * in.tcpi_data_segs_in);
 		c->total.segments_in += sign * in.tcpi_data_segs_in;
 		c->total.bytes_in += sign * (int64_t)in.tcpi_bytes_received;
 		c->total.segments_out += sign * out.tcpi_data_segs_out;
+		c->total.bytes_out += sign * (int64_t)out.tcpi_bytes_sent;
 		c->total.resent += sign * out.tcpi_total_retrans;
 	}
 }
 
 static void close_bin(const struct stream *s, struct connections *c)
 {
-	int64_t bytes = 0;
+	int64_t segments = 0;
 
 	for (int i = 0; i < s->flows; i++)
-		bytes += info(&c->receivers[i]).tcpi_data_segs_in * c->frame;
-	series_append(&c->bins, bytes - c->binned);
-	c->binned = bytes;
+		segments += info(&c->receivers[i]).tcpi_data_segs_in;
+	series_append(&c->bins, segments - c->binned);
+	c->binned = segments;
 	c->next_bin += s->bin;
 }
 
@@ -187,6 +187,17 @@ static int64_t tcp_run(struct stream *s)
 	return NEVER;
 }
 
+/* As bytes on the wire, duplicates included. Not every segment is full. */
+static void print_bytes(const struct stream *s, const char *key, struct series *segments)
+{
+	const struct connections *c = s->state;
+	double size = s->overhead + (double)c->total.bytes_out / MAX(c->total.segments_out, 1);
+
+	for (size_t i = 0; i < segments->len; i++)
+		segments->value[i] *= size;
+	print_series(key, segments);
+}
+
 static void tcp_report(struct stream *s)
 {
 	struct connections *c = s->state;
@@ -196,8 +207,8 @@ static void tcp_report(struct stream *s)
 	print_number("resent", c->total.resent);
 	print_number("payload", c->total.bytes_in);
 	print_number("rtt", c->rtt_sum / c->rtt_samples);
-	print_series("flow_bytes", &c->flow_bytes);
-	print_series("bins", &c->bins);
+	print_bytes(s, "flow_bytes", &c->flows);
+	print_bytes(s, "bins", &c->bins);
 }
 
 const struct protocol tcp_protocol = {
