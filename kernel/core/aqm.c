@@ -3,14 +3,15 @@
  * What happens to a packet that has waited longer than the qdisc's target.
  *
  * A class that gets little of the link needs a higher target, or CoDel would
- * take the time that one packet needs for a standing queue. As in cake, the
- * target is at least one and a half packet times, and the interval grows with it.
+ * take the few packets that TCP needs in flight for a standing queue. As in
+ * cake, a packet is not late before four packet times.
  */
 #include <net/inet_ecn.h>
 
 #include "core.h"
 #include "leaf.h"
 
+#define RONDO_TARGET_PACKETS	4
 #define RONDO_PACE_WINDOW	(50 * NSEC_PER_MSEC >> RONDO_TICK_SHIFT)
 #define RONDO_PACE_PACKETS	4
 #define RONDO_MTU_TIME_MAX	(60ULL * NSEC_PER_SEC >> RONDO_TICK_SHIFT)
@@ -43,27 +44,32 @@ static void rondo_pace_sample(const struct rondo_sched *q, struct rondo_class *c
 	pace->bytes = sent;
 }
 
+/* How long a full-size packet of @cl takes, in ticks; 0 if the target was given. */
+static u32 rondo_mtu_time(const struct rondo_sched *q, const struct rondo_class *cl)
+{
+	u32 measured = cl->pace.mtu_time;
+	u64 per_byte = q->link.per_byte;
+
+	if (q->conf.target)
+		return 0;
+	for (; cl; cl = cl->parent)
+		per_byte = max(per_byte, cl->ceil.per_byte);
+	return clamp_t(u64, per_byte * q->max_len >> (RONDO_CLOCK_SHIFT + RONDO_TICK_SHIFT),
+		       measured, RONDO_MTU_TIME_MAX);
+}
+
 /* The target of @cl, in ticks. */
 u32 rondo_aqm_target(const struct rondo_sched *q, const struct rondo_class *cl)
 {
-	u64 per_byte = q->link.per_byte;
-	u32 mtu_time = cl->pace.mtu_time, least = max(q->target, cl->min_target);
-
-	if (q->conf.target)
-		return least;
-
-	for (; cl; cl = cl->parent)
-		per_byte = max(per_byte, cl->ceil.per_byte);
-	mtu_time = clamp_t(u64, per_byte * q->max_len >> (RONDO_CLOCK_SHIFT + RONDO_TICK_SHIFT),
-			   mtu_time, RONDO_MTU_TIME_MAX);
-	return max(least, mtu_time + mtu_time / 2);
+	return max3(q->target, cl->min_target, RONDO_TARGET_PACKETS * rondo_mtu_time(q, cl));
 }
 
+/* A round trip includes the queue, so the interval grows with the target. */
 static u32 rondo_aqm_interval(const struct rondo_sched *q, u32 target)
 {
 	if (q->conf.target && q->conf.interval)
 		return q->interval;
-	return max(q->interval + target - q->target, 2 * target);
+	return max(q->interval + (target - q->target) / 2, target);
 }
 
 /* @skb has just been taken from @flow. */
