@@ -59,6 +59,7 @@ void rondo_derive_from_classes(struct rondo_sched *q)
 	q->fallback = named && !named->children ? named : q->unclassified;
 	q->by_header = q->conf.fwmark || q->dscp_taken;
 	q->early = q->promises ? 0 : RONDO_EARLY;
+	q->plenty = rondo_flows_lendable(q) / 8 * 7;
 	q->share_epoch++;
 	rondo_derive_limits(q);
 	if (q->unclassified)
@@ -113,7 +114,7 @@ int rondo_reserve(struct rondo_sched *q, u32 new_classes, u8 flow_mode,
 	if (most && classes > most)
 		return rondo_refuse(extack, "%s has at most %u classes", sch->ops->id, most);
 
-	if (rondo_pool_grow(sch, &q->flow_pool, RONDO_POOL_FLOWS + classes + classes / 2))
+	if (rondo_pool_grow(sch, &q->flow_pool, RONDO_POOL_FLOWS + 2 * classes))
 		return rondo_no_memory(extack);
 	if ((rondo_has_hosts(flow_mode) || q->host_pool.size) &&
 	    rondo_pool_grow(sch, &q->host_pool, RONDO_POOL_HOSTS + classes / 8))

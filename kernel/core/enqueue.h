@@ -41,8 +41,14 @@ static __always_inline struct rondo_class *rondo_arrive(struct rondo_sched *q,
 static noinline struct rondo_flow *rondo_open(struct rondo_sched *q, struct rondo_class *cl,
 					      struct rondo_member *m, u64 key, struct sk_buff *skb)
 {
+	u32 len = rondo_skb_cb(skb)->len;
+
 	if (cl->state == RONDO_IDLE)
-		rondo_wake(&rondo_kind, q, cl, rondo_skb_cb(skb)->len, rondo_skb_cb(skb)->enqueued);
+		rondo_wake(&rondo_kind, q, cl, len, rondo_skb_cb(skb)->enqueued);
+
+	/* Mostly it is a flow that has been here before, and has no host. */
+	if (likely(m && !m->mode && !rondo_has_hosts(cl->mode) && rondo_flows_lent(q) < q->plenty))
+		return rondo_flow_start(q, cl, NULL, rondo_flow_of(m), len);
 	return rondo_flow_open(q, cl, m, key, skb);
 }
 

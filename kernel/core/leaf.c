@@ -13,13 +13,6 @@
 #define RONDO_SHARE_PROBES	16
 #define RONDO_HOST_FLOWS	4	/* that a host may have in any class */
 
-static void rondo_member_join(struct rondo_pool *pool, struct rondo_group *group,
-			      struct rondo_member *m, u32 hint)
-{
-	pick_queue_remove(&pool->idle, &m->even.link);
-	even_activate(&group->even, &m->even, hint);
-}
-
 static void rondo_member_leave(struct rondo_pool *pool, struct rondo_group *group,
 			       struct rondo_member *m)
 {
@@ -48,14 +41,11 @@ static struct rondo_host *rondo_host_find(struct rondo_sched *q, struct rondo_cl
 static bool rondo_may_borrow(const struct rondo_sched *q, const struct rondo_class *cl,
 			     const struct rondo_host *host)
 {
-	u32 lendable = q->flow_pool.size - q->classes - 1, lent = q->flows - q->busy_leaves;
-	u32 plenty = lendable - lendable / 8;
-
-	if (likely(lent < plenty) || !cl->flows)
+	if (rondo_flows_lent(q) < q->plenty || !cl->flows)
 		return true;
-	if (lent >= lendable)
+	if (rondo_flows_lent(q) >= rondo_flows_lendable(q))
 		return false;
-	return (u64)(cl->flows - 1) * q->busy_leaves < plenty ||
+	return (u64)(cl->flows - 1) * q->busy_leaves < q->plenty ||
 	       (host && host->flows < RONDO_HOST_FLOWS);
 }
 
@@ -87,11 +77,9 @@ static struct rondo_flow *rondo_flow_to_share(struct rondo_sched *q, struct rond
 struct rondo_flow *rondo_flow_open(struct rondo_sched *q, struct rondo_class *cl,
 				   struct rondo_member *m, u64 key, struct sk_buff *skb)
 {
-	struct rondo_group *group = &cl->group;
 	u32 hint = rondo_skb_cb(skb)->len;
 	bool rejoins = m && m->mode;
 	struct rondo_host *host;
-	struct rondo_flow *flow;
 
 	if (unlikely(rejoins))
 		rondo_flow_close(q, cl, rondo_flow_of(m));
@@ -101,26 +89,14 @@ struct rondo_flow *rondo_flow_open(struct rondo_sched *q, struct rondo_class *cl
 
 	if (!m)
 		m = rondo_pool_reclaim(&q->flow_pool, key);
-	flow = rondo_flow_of(m);
-	if (likely(!flow->head))
-		flow->tail = &flow->head;
-
-	flow->host = host;
 	if (host) {
 		if (!host->flows++) {
 			host->member.is_host = true;
-			rondo_member_join(&q->host_pool, group, &host->member, hint);
+			rondo_member_join(&q->host_pool, &cl->group, &host->member, hint);
 		}
 		host->member.mem += m->mem;
-		group = &host->group;
 	}
-	m->mode = cl->mode;
-	rondo_member_join(&q->flow_pool, group, m, hint);
-
-	q->flows++;
-	if (!cl->flows++)
-		q->busy_leaves++;
-	return flow;
+	return rondo_flow_start(q, cl, host, rondo_flow_of(m), hint);
 }
 EXPORT_SYMBOL_GPL(rondo_flow_open);
 
@@ -136,8 +112,7 @@ void rondo_flow_close(struct rondo_sched *q, struct rondo_class *cl, struct rond
 	}
 
 	q->flows--;
-	if (!--cl->flows)
-		q->busy_leaves--;
+	q->busy_leaves -= !--cl->flows;
 }
 EXPORT_SYMBOL_GPL(rondo_flow_close);
 

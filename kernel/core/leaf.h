@@ -48,6 +48,41 @@ static __always_inline u64 rondo_flow_key(const struct rondo_class *cl, struct s
 	return rondo_key(cl, cl->mode == RONDO_FLOW_BLIND ? 0 : skb_get_hash(skb));
 }
 
+/* Busy flow queues beyond the first of each class. */
+static __always_inline u32 rondo_flows_lent(const struct rondo_sched *q)
+{
+	return q->flows - q->busy_leaves;
+}
+
+static inline u32 rondo_flows_lendable(const struct rondo_sched *q)
+{
+	return q->flow_pool.size - q->classes - 1;
+}
+
+static __always_inline void rondo_member_join(struct rondo_pool *pool, struct rondo_group *group,
+					      struct rondo_member *m, u32 hint)
+{
+	pick_queue_remove(&pool->idle, &m->even.link);
+	even_activate(&group->even, &m->even, hint);
+}
+
+/* The last step of opening @flow. Its @host, if it has one, has joined the class. */
+static __always_inline struct rondo_flow *rondo_flow_start(struct rondo_sched *q,
+							   struct rondo_class *cl,
+							   struct rondo_host *host,
+							   struct rondo_flow *flow, u32 hint)
+{
+	if (likely(!flow->head))
+		flow->tail = &flow->head;
+	flow->host = host;
+	flow->member.mode = cl->mode;
+	rondo_member_join(&q->flow_pool, host ? &host->group : &cl->group, &flow->member, hint);
+
+	q->flows++;
+	q->busy_leaves += !cl->flows++;
+	return flow;
+}
+
 /* Add @skb to a flow that is open. */
 static __always_inline void rondo_leaf_push(struct rondo_sched *q, struct rondo_class *cl,
 					    struct rondo_flow *flow, struct sk_buff *skb)

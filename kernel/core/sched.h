@@ -211,6 +211,7 @@ struct rondo_sched {
 	u32 interval;			/* ticks, before a slow class stretches it */
 	u32 flows;			/* with packets */
 	u32 busy_leaves;		/* built-in leaves with packets */
+	u32 plenty;			/* flow queues that are lent to any class */
 	u64 collisions;
 	u64 drop_time;			/* of the last dequeue that met a standing queue */
 	u32 drop_count;			/* packets that it has judged */
