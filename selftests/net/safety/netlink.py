@@ -1,0 +1,123 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Netlink requests by hand: those that tc would never send, and those too many for a process."""
+
+import errno
+import socket
+import struct
+from dataclasses import dataclass
+from typing import Iterator
+
+from harness import Namespace
+from harness.netlink import _attributes, _names
+
+NEWLINK, DELLINK, GETLINK = 16, 17, 18
+NEWQDISC, DELQDISC, NEWCLASS, DELCLASS = 36, 37, 40, 41
+REQUEST, ACK, REPLACE, CREATE = 1, 4, 0x100, 0x400
+NESTED = 0x8000
+TCA_KIND, TCA_OPTIONS, TCA_RATE = 1, 2, 5
+ROOT = 0xffffffff
+
+_ERROR = 2
+_SOL_NETLINK, _CAP_ACK, _EXT_ACK = 270, 10, 11
+
+OPTION = {name: number for number, name in enumerate(_names("TCA_RONDO_"))}
+
+
+def attr(number: int, payload: bytes) -> bytes:
+    return struct.pack("HH", 4 + len(payload), number) + payload + bytes(-len(payload) % 4)
+
+
+def width(name: str) -> int:
+    return 8 if name in ("bandwidth", "ceil", "dscp", "rate") else 4
+
+
+def options(**values: int | list[int]) -> bytes:
+    """Encode Rondo's options by name, without checking their ranges."""
+    data = b""
+    for name, value in values.items():
+        size = width(name)
+        items = value if isinstance(value, list) else [value]
+        data += attr(OPTION[name], b"".join((item % 256 ** size).to_bytes(size, "little")
+                                            for item in items))
+    return data
+
+
+def handle(text: str) -> int:
+    """Turn "1:a" or "root" into a number."""
+    if text == "root":
+        return ROOT
+    major, minor = text.split(":")
+    return int(major or "0", 16) << 16 | int(minor or "0", 16)
+
+
+def tcmsg(ifindex: int, own: int = 0, parent: int = 0, kind: str = "",
+          nest: bytes | None = None) -> bytes:
+    data = struct.pack("BxxxiIII", 0, ifindex, own, parent, 0)
+    if kind:
+        data += attr(TCA_KIND, kind.encode() + b"\0")
+    if nest is not None:
+        data += attr(TCA_OPTIONS | NESTED, nest)
+    return data
+
+
+@dataclass(frozen=True)
+class Answer:
+    error: int
+    message: str
+
+
+class Netlink:
+    def __init__(self, netns: Namespace) -> None:
+        self.socket = netns.socket(socket.AF_NETLINK, socket.SOCK_RAW, socket.NETLINK_ROUTE)
+        self.socket.setsockopt(_SOL_NETLINK, _CAP_ACK, 1)
+        self.socket.setsockopt(_SOL_NETLINK, _EXT_ACK, 1)
+        self.socket.bind((0, 0))
+
+    def send(self, command: int, flags: int, payload: bytes) -> None:
+        self.socket.send(struct.pack("IHHII", 16 + len(payload), command, REQUEST | flags, 0, 0) +
+                         payload)
+
+    def _receive(self) -> Iterator[tuple[int, bytes]]:
+        while True:
+            data, at = self.socket.recv(1 << 16), 0
+            while at < len(data):
+                length, command = struct.unpack_from("IH", data, at)
+                yield command, data[at + 16:at + length]
+                at += (length + 3) & ~3
+
+    def answer(self) -> Answer:
+        try:
+            data = next(data for command, data in self._receive() if command == _ERROR)
+        except OSError as error:
+            if error.errno != errno.ENOBUFS:
+                raise
+            return Answer(errno.ENOBUFS, "the answer could not be allocated")
+        return Answer(-struct.unpack_from("i", data)[0],
+                      _attributes(data[20:]).get(1, b"").rstrip(b"\0").decode())
+
+    def ask(self, command: int, flags: int, payload: bytes) -> Answer:
+        self.send(command, ACK | flags, payload)
+        return self.answer()
+
+    def do(self, command: int, flags: int, payload: bytes) -> None:
+        answer = self.ask(command, flags, payload)
+        assert not answer.error, answer
+
+    def add_link(self, name: str, kind: str, queues: int = 1) -> None:
+        """Make a device that is up."""
+        self.do(NEWLINK, CREATE, struct.pack("HHiII", 0, 0, 0, 1, 1) +
+                attr(3, name.encode() + b"\0") + attr(31, struct.pack("I", queues)) +
+                attr(13, struct.pack("I", 1000)) + attr(18, attr(1, kind.encode())))
+
+    def set_up(self, ifindex: int, up: bool) -> None:
+        self.do(NEWLINK, 0, struct.pack("HHiII", 0, 0, ifindex, up, 1))
+
+    def set_mtu(self, ifindex: int, mtu: int) -> None:
+        self.do(NEWLINK, 0, struct.pack("HHiII", 0, 0, ifindex, 0, 0) +
+                attr(4, struct.pack("I", mtu)))
+
+    def transmitted(self, ifindex: int) -> int:
+        """Return the packets that the driver has counted."""
+        self.send(GETLINK, 0, struct.pack("HHiII", 0, 0, ifindex, 0, 0))
+        _, data = next(self._receive())
+        return int.from_bytes(_attributes(data[16:])[23][8:16], "little")

@@ -1,0 +1,123 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Seeded random tc commands, drawn from so few names that most of them find their object."""
+
+import random
+from typing import Callable, Sequence
+
+from harness import KINDS
+
+from .rig import RATE_KINDS
+
+QDISC_WORDS = (
+    "bandwidth 20kbit", "bandwidth 2mbit", "bandwidth 5mbit", "bandwidth 100mbit",
+    "bandwidth 1tbit", "unlimited", "overhead -64", "overhead 256 mpu 256", "atm", "ptm", "raw",
+    "ingress", "egress", "egress", "quantum 64", "quantum 9000", "quantum 16mb", "quantum auto",
+    "default 1", "default 2", "default 6", "default none", "fwmark 0xf", "fwmark none", "limit 1",
+    "limit 20", "limit 300", "limit auto", "memory_limit 1024", "memory_limit 64kb",
+    "memory_limit auto", "target 1us interval 10us", "rtt 10ms", "rtt auto", "ecn", "noecn", "nat",
+    "nonat", "split-gso", "flows", "flowblind", "dual-srchost", "dual-dsthost", "codel", "nocodel",
+    "weights 1", "weights 65535 1", "weights 4 2 1 9")
+KIND_WORDS = {
+    "pdrr": ("z 1", "z 7", "z 64", "anchor round", "anchor sliding",
+             "quanta 64 1514 16mb 300 300 9000", "weights 1 2 3 4 5 6"),
+    "srrplus": ("mode srr", "mode plus", "mode sharp"),
+    "hrr": ("wmax 10", "wmax 200000", "wmax none", "wmax none"),
+}
+CLASS_WORDS = (
+    "ceil 8kbit", "ceil 300kbit", "ceil 3mbit", "ceil 400gbit", "noceil", "noceil", "limit 1",
+    "limit 10", "limit auto", "dscp ef", "dscp cs1,af11", "dscp none", "dscp none", "flows",
+    "flowblind", "dual-srchost", "dual-dsthost", "codel", "nocodel", "inherit", "inherit")
+WEIGHTS = ("weight 1", "weight 2", "weight 3", "weight 100", "weight 4097", "weight 65535")
+RATES = ("rate 1kbit", "rate 8kbit", "rate 100kbit", "rate 1mbit", "rate 40mbit", "rate none")
+CONTRACTS = {
+    "arr": ("rate 64kbit delay 100ms inherit noceil", "rate 1mbit delay 1ms inherit noceil",
+            "rate 8kbit delay 2s burst 20000 inherit noceil", "rate 8kbit maxpkt 200",
+            "delay none", "delay none burst auto maxpkt auto"),
+    "wf": ("rate 64kbit delay 1us jitter 1us", "rate 8kbit delay 2s loss 0.1 profile abr",
+           "rate 1mbit loss 1e-7 burst 64", "rate 100kbit delay 5ms profile cbr"),
+}
+CHILDREN = (
+    "pfifo limit 5", "pfifo_head_drop limit 3", "bfifo limit 4000", "pfifo_fast", "sfq limit 8",
+    "fq_codel limit 8 target 1us interval 10us", "codel limit 20 target 1us interval 10us",
+    "tbf rate 1mbit burst 3000 limit 20000", "netem delay 5ms limit 20", "netem loss 30%",
+    "fq limit 20 maxrate 1mbit", "prio", "pie limit 10")
+# These make packets, or count an offload packet as one drop, so the books cannot balance.
+WILD_CHILDREN = ("netem duplicate 50% limit 10", "netem corrupt 50% delay 1ms limit 10",
+                 "cake bandwidth 1mbit memlimit 20000")
+MATCHES = ("u32 match ip sport 1024 0xfff9", "u32 match ip dsfield 0xb8 0xfc", "fw",
+           "flower ip_proto tcp", "basic")
+VERDICTS = ("", "", "", " action pass", " action continue", " action goto chain 1")
+WILD_VERDICTS = (" action drop", " action trap", " action mirred egress redirect dev sink")
+
+MINORS = range(1, 7)
+MAJORS = (1, 1, 1, 1, 2)    # 2: is one of ours, grafted below 1: now and then
+
+
+class Operations:
+    """Unless wild, only commands after which offered = sent + dropped still holds."""
+
+    def __init__(self, kind: str, seed: int) -> None:
+        self.random = random.Random(f"{kind} {seed}")
+        self.kinds = {1: kind, 2: KINDS[(KINDS.index(kind) + seed) % len(KINDS)]}
+        self.wild = False
+        self._makers: dict[str, tuple[int, Callable[[], str]]] = {
+            "class": (36, self._class),
+            "class del": (9, lambda: f"class del classid {self._classid()}"),
+            "change": (22, self._change),
+            "graft": (10, self._graft),
+            "graft ours": (3, self._graft_ours),
+            "ungraft": (7, lambda: f"qdisc del parent {self._classid()}"),
+            "filter": (5, self._filter),
+            "filter del": (8, lambda: f"filter del parent 1: prio {self._pick((1, 2))}"),
+        }
+        self.sorts = list(self._makers)
+
+    def draw(self, count: int) -> list[tuple[str, str]]:
+        """Return the sort and the text of each command."""
+        sorts = self.random.choices(self.sorts, [weight for weight, _ in self._makers.values()],
+                                    k=count)
+        return [(sort, self._makers[sort][1]()) for sort in sorts]
+
+    def _pick(self, choices: Sequence[object]) -> str:
+        return str(self.random.choice(choices))
+
+    def _classid(self) -> str:
+        return f"{self._pick(MAJORS)}:{self._pick(MINORS)}"
+
+    def _class(self) -> str:
+        major, minor = self.random.choice(MAJORS), self.random.choice(MINORS)
+        kind = self.kinds[major]
+        shares = WEIGHTS + (RATES if kind in RATE_KINDS else ()) + CONTRACTS.get(kind, ())
+        shares += ("quantum 64", "quantum auto") if kind == "pdrr" else ()
+        words = self.random.sample(CLASS_WORDS, self.random.randrange(3))
+        words += [self._pick(shares)] if self.random.random() < 0.6 else []
+        # 1:5 and 1:6 below 1:4, below 1:3
+        parent = {4: "3", 5: "4", 6: "4"}.get(minor, "") if kind == "hrr" else ""
+        estimator = "estimator 250ms 1s " if self.random.random() < 0.02 else ""
+        return (f"class replace parent {major}:{parent} classid {major}:{minor} {estimator}{kind} "
+                f"{' '.join(words)}")
+
+    def _qdisc_words(self, kind: str) -> str:
+        words = QDISC_WORDS + 2 * KIND_WORDS.get(kind, ())
+        words += ("no-split-gso",) if self.wild else ()
+        return " ".join(self.random.sample(words, self.random.randint(1, 3)))
+
+    def _change(self) -> str:
+        major = self.random.choice(MAJORS)
+        kind = self.kinds[major]
+        return f"qdisc change handle {major}: {kind} {self._qdisc_words(kind)}"
+
+    def _graft(self) -> str:
+        child = self._pick(CHILDREN + (WILD_CHILDREN if self.wild else ()))
+        return f"qdisc replace parent {self._classid()} {child}"
+
+    def _graft_ours(self) -> str:
+        kind = self.kinds[2]
+        return (f"qdisc replace parent 1:{self._pick(MINORS)} handle 2: {kind} fwmark 0xf "
+                f"{self._qdisc_words(kind)}")
+
+    def _filter(self) -> str:
+        match = self._pick(MATCHES).replace("fw", f"handle {self._pick(MINORS)} fw")
+        verdict = self._pick(VERDICTS + (WILD_VERDICTS if self.wild else ()))
+        return (f"filter add parent 1: protocol ip prio {self._pick((1, 2))} {match} "
+                f"classid 1:{self._pick(MINORS)}{verdict}")

@@ -1,0 +1,213 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Each allocation of a request, and of splitting a packet, fails in turn."""
+import contextlib
+import errno
+import itertools
+import os
+import struct
+from pathlib import Path
+
+from harness import KINDS, case
+from safety import netlink
+from safety.netlink import CREATE, NEWCLASS, NEWQDISC, REPLACE, ROOT, handle, options
+from safety.rig import HOLD, Rig, unload
+
+DEBUGFS = Path("/sys/kernel/debug")
+SRCHOST = 2
+ESTIMATOR = netlink.attr(netlink.TCA_RATE, struct.pack("bB", 0, 3))
+
+faults = case(kinds=KINDS, kernels=("debug",), smp=True)
+
+
+def core_text():
+    with open("/proc/kallsyms") as symbols:
+        addresses = [int(line[:16], 16) for line in symbols
+                     if line.endswith("[rondo_core]\n") and line[17] in "tT"]
+    return min(addresses), max(addresses) + 4096
+
+
+@contextlib.contextmanager
+def injector(lasting=False):
+    """Yield attempt(n, call), which says whether the call came to its nth allocation.
+
+    That one fails. If lasting, so does every later one that the core asks for, which is how a
+    fallback from kmalloc to vmalloc is made to fail too.
+    """
+    def configure(settings):
+        for allocator in "failslab", "fail_page_alloc":
+            for name, value in settings.items():
+                (DEBUGFS / allocator / name).write_text(str(value))
+
+    def attempt(n, call):
+        os.pwrite(nth, b"%d" % n, 0)
+        if lasting:
+            os.pwrite(marked, b"1", 0)
+        try:
+            call()
+        except OSError as error:
+            if error.errno not in (errno.ENOBUFS, errno.ENOMEM):
+                raise
+        finally:
+            os.pwrite(marked, b"0", 0)
+            left = os.pread(nth, 16, 0)
+            os.pwrite(nth, b"0", 0)
+        return int(left) == 0
+
+    if not (DEBUGFS / "failslab").exists():
+        os.system(f"mount -t debugfs debugfs {DEBUGFS}")
+    settings = {"verbose": 0, "ignore-gfp-wait": "N", "task-filter": "Y", "times": -1}
+    if lasting:
+        start, end = core_text()
+        settings |= {"require-start": hex(start), "require-end": hex(end), "probability": 100}
+    configure(settings)
+    nth, marked = (os.open(f"/proc/thread-self/{name}", os.O_RDWR)
+                   for name in ("fail-nth", "make-it-fail"))
+    try:
+        yield attempt
+    finally:
+        configure({"probability": 0})
+        os.close(nth)
+        os.close(marked)
+
+
+def fail_each(rig, name, command, message, lasting=False, fresh=False):
+    """A request either takes full effect, or is refused with the old configuration running.
+
+    A refused request may leave a pool larger, and would then skip allocations the next time. With
+    @fresh, each attempt starts from a new qdisc.
+    """
+    def start():
+        rig.build(f"{HOLD} nocodel")
+        rig.load(1)
+        return rig.configuration()
+
+    def send():
+        rig.netlink.send(command, netlink.ACK | CREATE | REPLACE, message)
+        sent.append(True)
+
+    t, refusals = rig.t, 0
+    before = start()
+    rig.netlink.do(command, CREATE | REPLACE, message)
+    after = rig.configuration()
+    t.check(after != before, f"{name} changes nothing")
+    start()
+
+    with injector(lasting) as attempt:
+        for n in itertools.count(1):
+            sent = []
+            reached = attempt(n, send)
+            answer = rig.netlink.answer() if sent else netlink.Answer(errno.ENOBUFS, "")
+            now = rig.configuration()
+            # ENOBUFS is netlink's own failure, before the request or after it.
+            allowed = {0: [after], errno.ENOBUFS: [before, after]}.get(answer.error, [before])
+            t.check(now in allowed, f"{name}, allocation {n}: {answer} left {now}")
+            refusals += "nothing was changed" in answer.message
+            if not reached:
+                break
+            if now == before and answer.error != errno.ENOBUFS and fresh:
+                rig.settle(lossless=True)
+                start()
+            elif now != before:
+                start()
+    t.equal(f"{name} without a fault", answer.error, 0)
+    t.check(refusals, f"{name}: no fault reached our code")
+    t.record(f"{name}: allocations failed", n - 1)
+
+
+def request(rig, own, parent, **values):
+    return netlink.tcmsg(rig.ifindex, handle(own), parent, rig.t.kind, options(**values))
+
+
+@faults
+def new_qdisc(t):
+    rig = Rig(t)
+    values = dict(flow_mode=SRCHOST, weights=[1, 0x5555])
+    fail_each(rig, "root", NEWQDISC, request(rig, "5:", ROOT, **values), lasting=True)
+    fail_each(rig, "child", NEWQDISC, request(rig, "5:", handle("1:2"), **values))
+    unload(t)
+
+
+@faults
+def default_qdisc(t):
+    """Linux resets a default qdisc whose init has failed, and then destroys it."""
+    rig = Rig(t)
+    rig.build()
+    t.allow_log("default qdisc .* fail")
+    default = Path("/proc/sys/net/core/default_qdisc")
+    usual, failed = default.read_text(), 0
+    default.write_text(t.kind)
+    try:
+        with injector() as attempt:
+            for n in itertools.count(1):
+                rig.tc("qdisc replace root handle 5: pfifo")
+                reached = attempt(n, lambda: rig.netlink.send(
+                    netlink.DELQDISC, 0, netlink.tcmsg(rig.ifindex, 0, ROOT)))
+                kinds = [qdisc.kind for qdisc in rig.qdiscs()]
+                failed += kinds in (["noqueue"], [])
+                if not reached:
+                    break
+                rig.netlink = netlink.Netlink(rig.netns)
+    finally:
+        default.write_text(usual)
+    t.equal("qdiscs without a fault", kinds, [t.kind])
+    t.check(failed, "no init failed")
+    rig.check_flows(["0:"])
+    t.record("allocations failed", n - 1)
+    unload(t)
+
+
+@faults
+def change(t):
+    rig = Rig(t)
+    parent = handle("1:3" if t.kind == "hrr" else "1:")
+    fail_each(rig, "new class", NEWCLASS,
+              request(rig, "1:777", parent, weight=0x5555, flow_mode=SRCHOST) + ESTIMATOR,
+              fresh=True)
+    fail_each(rig, "changed class", NEWCLASS,
+              request(rig, "1:3", 0, weight=0x5555, flow_mode=SRCHOST) + ESTIMATOR, fresh=True)
+    unload(t)
+
+
+@faults
+def weights(t):
+    """The list fails halfway, after some classes are prepared and others allocated."""
+    rig = Rig(t)
+    build = rig.build
+
+    def flat(words):
+        rig.clear()
+        rig.tc(f"qdisc add root handle 1: KIND {words} weights 1 2 3")
+
+    rig.build = flat if t.kind == "hrr" else build
+    entries = [0x5555, 1, 0x5555] + [1] * (29 if t.kind == "wf" else 37)
+    fail_each(rig, "weights", NEWQDISC, request(rig, "1:", ROOT, weights=entries, limit=500),
+              lasting=True)
+    unload(t)
+
+
+@faults
+def split(t):
+    """A packet is lost before it reaches us, or is one counted drop, or leaves in full."""
+    rig = Rig(t)
+    rig.build()
+    rig.tc("qdisc add parent 1:3 pfifo")
+    with injector() as attempt:
+        for leaf in "1:1", "1:3":
+            rig.send_offload(4, leaf)
+            counted = 0
+            for n in itertools.count(1):
+                rig.drain()
+                before, in_class = rig.stats(), rig.stats(leaf)
+                reached = attempt(n, lambda: rig.send_offload(4, leaf))
+                rig.drain()
+                after = rig.stats()
+                sent, dropped = after.packets - before.packets, after.drops - before.drops
+                t.check((sent, dropped) in ((0, 0), (0, 1), (4, 0)),
+                        f"allocation {n}: {sent} sent and {dropped} dropped")
+                t.equal("the class's drops", rig.stats(leaf).drops - in_class.drops, dropped)
+                counted += dropped
+                if not reached:
+                    break
+            t.check(counted >= 4, f"only {counted} drops for the allocations of four segments")
+            t.record(f"{leaf}: allocations failed", n - 1)
+    rig.settle(books=False)

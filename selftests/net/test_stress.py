@@ -1,0 +1,133 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Seeded random operations on one CPU, under traffic from the other.
+
+A round has a namespace of its own and two halves. In the first the books must balance. The second
+adds what Linux does not count or what makes packets: link down, a new root, duplication, stolen
+packets. The namespace then goes with packets held and timers armed. A seed fixes the commands and
+the frames, but not how the two CPUs interleave them.
+"""
+import os
+from collections import Counter
+
+from harness import KINDS, case
+from safety.flood import flood
+from safety.netlink import ROOT
+from safety.operations import MINORS, Operations
+from safety.rig import RELEASE, Rig, unload
+
+BATCH = 50
+LONG_SEEDS, LONG_OPERATIONS = 10, 2000
+PLAIN = ("limit auto memory_limit auto default none fwmark none rtt auto raw egress split-gso "
+         "quantum auto")
+
+
+class Stress:
+    def __init__(self, t, seed):
+        self.t = t
+        self.seed = seed
+        self.operations = Operations(t.kind, seed)
+        self.tried, self.done = Counter(), Counter()
+        self.rig = Rig(t)
+        self.rig.netlink.add_link("sink", "dummy")
+        self.new_root()
+
+    def count(self, sort, done=True):
+        self.tried[sort] += 1
+        self.done[sort] += done
+
+    def new_root(self):
+        self.rig.clear()
+        self.rig.tc("qdisc add root handle 1: KIND bandwidth 5mbit fwmark 0xf weights 1 2 3",
+                    "filter add parent 1: chain 1 matchall classid 1:2")
+
+    def disturb(self):
+        """What is done to the device, between two batches."""
+        rig, rng = self.rig, self.operations.random
+        rig.netlink.set_mtu(rig.ifindex, rng.choice((68, 1280, 1500, 1500, 9000, 65535)))
+        self.count("mtu")
+        if self.operations.wild and rng.random() < 0.5:
+            rig.netlink.set_up(rig.ifindex, False)
+            rig.netlink.set_up(rig.ifindex, True)
+            self.count("link down")
+        if self.operations.wild and rng.random() < 0.1:
+            self.new_root()
+            self.count("new root")
+
+    def run(self, accepted):
+        """Go on until that many more operations have been carried out."""
+        goal = self.done.total() + accepted
+        while self.done.total() < goal:
+            sorts, lines = zip(*self.operations.draw(BATCH))
+            for sort, (done, _) in zip(sorts, self.rig.attempt(lines)):
+                self.count(sort, done)
+            self.disturb()
+            # A dump has checked modules count their queues again.
+            self.rig.qdiscs()
+            self.rig.classes()
+
+    def settle(self, books):
+        """Open every limit without touching a queue. All that is held must then leave."""
+        rig = self.rig
+        rig.netlink.set_mtu(rig.ifindex, 1500)
+        ours = {qdisc.handle >> 16: qdisc.kind for qdisc in rig.qdiscs() if qdisc.kind in KINDS}
+        rig.tc(*(f"qdisc change handle {major:x}: {kind} {RELEASE} {PLAIN}"
+                 for major, kind in ours.items()),
+               *(f"class change classid {node.handle >> 16:x}:{node.handle & 0xffff:x} "
+                 f"{node.kind} noceil" for node in rig.classes()
+                 if node.kind in KINDS and node.options["ceil"]))
+        rig.drain()
+        if books:
+            rig.check_books()
+            self.t.equal("packets that reached the driver", rig.transmitted(), rig.stats().packets)
+            self.t.check(rig.stats().packets and rig.stats().drops, f"an idle test: {rig.stats()}")
+
+        rig.attempt(["filter del parent 1: prio 1", "filter del parent 1: prio 2",
+                     *(f"qdisc del parent 1:{minor}" for minor in MINORS)])
+        self.t.equal("qdiscs", [qdisc.parent for qdisc in rig.qdiscs()], [ROOT])
+        rig.check_flows(f"1:{minor}" for minor in (0, *MINORS))
+
+
+def stress(t, seed, operations):
+    t.allow_log("sch_tbf: burst .* is lower than device")
+    cpus = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {0})
+    try:
+        run = Stress(t, seed)
+        with flood(run.rig, seed):
+            run.run(operations // 2)
+        run.settle(books=True)
+
+        run.operations.wild = True
+        with flood(run.rig, seed + 1):
+            run.run(operations // 2)
+        run.settle(books=False)
+
+        run.rig.change("bandwidth 200kbit")
+        with flood(run.rig, seed + 2):
+            run.run(1)
+        run.rig.load()
+        run.count("namespace removal")
+        unload(t)
+    finally:
+        os.sched_setaffinity(0, cpus)
+
+    t.equal("sorts of operation that never worked",
+            [sort for sort in run.operations.sorts if not run.done[sort]], [])
+    t.record("operations carried out", run.done.total())
+    t.record("operations refused", run.tried.total() - run.done.total())
+
+
+@case(kinds=KINDS, smp=True)
+def quick(t):
+    stress(t, 0, 500)
+
+
+def declare_long(seed):
+    def long(t):
+        stress(t, seed, LONG_OPERATIONS)
+    long.__name__ = f"long/{seed}"
+    case(kinds=KINDS, smp=True, kernels=("debug",))(long)
+
+
+for long_seed in range(1, LONG_SEEDS + 1):
+    declare_long(long_seed)
