@@ -24,7 +24,7 @@ PLAIN = ("limit auto memory_limit auto default none fwmark none rtt auto raw egr
 class Stress:
     def __init__(self, t, seed):
         self.t = t
-        self.seed = seed
+        self.offered = 0
         self.operations = Operations(t.kind, seed)
         self.tried, self.done = Counter(), Counter()
         self.rig = Rig(t)
@@ -36,6 +36,7 @@ class Stress:
         self.done[sort] += done
 
     def new_root(self):
+        self.offered += self.rig.offered
         self.rig.clear()
         self.rig.tc("qdisc add root handle 1: KIND bandwidth 5mbit fwmark 0xf weights 1 2 3",
                     "filter add parent 1: chain 1 matchall classid 1:2")
@@ -90,6 +91,7 @@ class Stress:
 def stress(t, seed, operations):
     t.allow_log("sch_tbf: burst .* is lower than device")
     cpus = os.sched_getaffinity(0)
+    t.check(len(cpus) == 2 or t.kernel == "uml", f"the guest has the CPUs {cpus}")
     os.sched_setaffinity(0, {0})
     try:
         run = Stress(t, seed)
@@ -114,6 +116,7 @@ def stress(t, seed, operations):
     t.equal("sorts of operation that never worked",
             [sort for sort in run.operations.sorts if not run.done[sort]], [])
     t.record("operations carried out", run.done.total())
+    t.record("packets offered", run.offered + run.rig.offered)
     t.record("operations refused", run.tried.total() - run.done.total())
 
 
