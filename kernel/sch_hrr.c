@@ -88,17 +88,17 @@ static __always_inline bool hrr_kind_idle(struct rondo_sched *q)
 static __always_inline void hrr_kind_activate(struct rondo_sched *q, struct rondo_class *cl,
 					      u32 hint)
 {
-	hrr_activate(rondo_class_priv(cl));
+	hrr_activate(rondo_priv(q), rondo_class_priv(cl));
 }
 
 static __always_inline void hrr_kind_deactivate(struct rondo_sched *q, struct rondo_class *cl)
 {
-	hrr_deactivate(rondo_class_priv(cl));
+	hrr_deactivate(rondo_priv(q), rondo_class_priv(cl));
 }
 
 static void hrr_kind_block(struct rondo_sched *q, struct rondo_class *cl)
 {
-	hrr_block(rondo_class_priv(cl));
+	hrr_block(rondo_priv(q), rondo_class_priv(cl));
 }
 
 static void hrr_kind_unblock(struct rondo_sched *q, struct rondo_class *cl)

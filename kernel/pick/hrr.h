@@ -47,7 +47,8 @@ struct hrr_node {
 
 	/* As a parent */
 	u8 lightest;			/* log2 of that child's share */
-	u8 scale;			/* in this round, a share of 1 << scale earns a unit */
+	u8 shift;			/* in this round, a child earns share * unit >> shift */
+	u64 unit;
 	struct pick_queue ring;
 	struct pick_link *last;		/* NULL between rounds */
 	u64 share_max;			/* for a child that the scale did not foresee */
@@ -59,6 +60,7 @@ struct hrr_node {
 
 /* Zeroed, then given a quantum. */
 struct hrr {
+	struct hrr_node *lone;		/* the only leaf with packets, not yet in the tree */
 	struct surplus surplus;
 	struct hrr_node root;
 };
@@ -70,7 +72,7 @@ static inline void hrr_set_quantum(struct hrr *s, u32 quantum)
 
 static __always_inline bool hrr_idle(const struct hrr *s)
 {
-	return !s->root.ready;
+	return !s->root.ready && !s->lone;
 }
 
 static __always_inline bool hrr_ready(const struct hrr_node *v)
@@ -78,15 +80,10 @@ static __always_inline bool hrr_ready(const struct hrr_node *v)
 	return !v->blocked && (v->active || v->ready);
 }
 
-/* The credit that a turn earns @v, a child of @p. From 1 to 2^60. */
-static __always_inline s64 hrr_earning(const struct hrr *s, const struct hrr_node *p,
-				       const struct hrr_node *v)
+/* The credit that a turn earns @v, a child of @p: rounded up, and at most 2^61. */
+static __always_inline s64 hrr_earning(const struct hrr_node *p, const struct hrr_node *v)
 {
-	u64 bytes = min(v->share, p->share_max) * s->surplus.unit;
-
-	if (p->scale <= HRR_FRACTION)
-		return bytes << (HRR_FRACTION - p->scale);
-	return ((bytes - 1) >> (p->scale - HRR_FRACTION)) + 1;
+	return ((s64)(min(v->share, p->share_max) * p->unit - 1) >> p->shift) + 1;
 }
 
 /*
@@ -128,7 +125,7 @@ static __always_inline void hrr_leave(struct hrr_node *v)
 }
 
 /* A newcomer waits for the next round, at each level that was idle. */
-static __always_inline void hrr_activate(struct hrr_node *leaf)
+static inline void hrr_join(struct hrr_node *leaf)
 {
 	struct hrr_node *v, *p;
 
@@ -138,18 +135,41 @@ static __always_inline void hrr_activate(struct hrr_node *leaf)
 			break;
 	}
 	leaf->active = true;
-	if (!leaf->blocked)
-		hrr_enter(leaf);
+	hrr_enter(leaf);
 }
 
-/* Credit is lost. Debt is kept, unless no sibling waits to be repaid. */
-static __always_inline void hrr_deactivate(struct hrr_node *leaf)
+static __always_inline void hrr_join_lone(struct hrr *s)
+{
+	if (s->lone)
+		hrr_join(s->lone);
+	s->lone = NULL;
+}
+
+/* A link that is not full has one leaf to serve at a time, and needs no order. */
+static __always_inline void hrr_activate(struct hrr *s, struct hrr_node *leaf)
+{
+	if (!s->root.backlogged && !s->lone) {
+		s->lone = leaf;
+		return;
+	}
+	hrr_join_lone(s);
+	hrr_join(leaf);
+}
+
+/*
+ * Credit is lost. Debt is kept, unless no sibling waits to be repaid. The nodes
+ * that this leaves without packets must not be blocked.
+ */
+static __always_inline void hrr_deactivate(struct hrr *s, struct hrr_node *leaf)
 {
 	struct hrr_node *v, *p;
 
+	if (s->lone) {
+		s->lone = NULL;
+		return;
+	}
 	leaf->active = false;
-	if (!leaf->blocked)
-		hrr_leave(leaf);
+	hrr_leave(leaf);
 	for (v = leaf; (p = v->parent); v = p) {
 		if (--p->backlogged) {
 			v->credit = min_t(s64, v->credit, 0);
@@ -159,9 +179,10 @@ static __always_inline void hrr_deactivate(struct hrr_node *leaf)
 	}
 }
 
-/* For any node but the root, with or without packets. */
-static __always_inline void hrr_block(struct hrr_node *v)
+/* For any node with packets in it or below it, but the root. */
+static __always_inline void hrr_block(struct hrr *s, struct hrr_node *v)
 {
+	hrr_join_lone(s);
 	if (hrr_ready(v))
 		hrr_leave(v);
 	v->blocked = true;
@@ -174,12 +195,15 @@ static __always_inline void hrr_unblock(struct hrr_node *v)
 		hrr_enter(v);
 }
 
-static __always_inline void hrr_start_round(struct hrr_node *p)
+/* A share of 1 << scale earns a unit. */
+static __always_inline void hrr_start_round(const struct hrr *s, struct hrr_node *p)
 {
 	int room = __fls(p->ready) + 1 + HRR_MEAN_BITS;
+	int scale = max_t(int, p->lightest, fls64(p->ready_shares) - room);
 
-	p->scale = max_t(int, p->lightest, fls64(p->ready_shares) - room);
-	p->share_max = 1ULL << (p->scale + room);
+	p->shift = max(scale - HRR_FRACTION, 0);
+	p->unit = (u64)s->surplus.unit << (HRR_FRACTION + p->shift - scale);
+	p->share_max = 1ULL << (scale + room);
 	p->last = p->ring.first->prev;
 	p->round++;
 }
@@ -201,11 +225,11 @@ static __always_inline struct hrr_node *hrr_pick_child(struct hrr *s, struct hrr
 		s64 earning;
 
 		if (!p->last)
-			hrr_start_round(p);
+			hrr_start_round(s, p);
 		else if (v->served == p->round)
 			return v;
 
-		earning = hrr_earning(s, p, v);
+		earning = hrr_earning(p, v);
 		v->served = p->round;
 		v->credit = min_t(s64, v->credit, 0) + earning;
 		if (likely(v->credit > 0) || v->credit > -surplus_overdraft(earning, vain))
@@ -219,8 +243,8 @@ static __always_inline struct hrr_node *hrr_pick(struct hrr *s)
 {
 	struct hrr_node *v = &s->root;
 
-	if (hrr_idle(s))
-		return NULL;
+	if (!v->ready)
+		return s->lone;
 	do {
 		v = hrr_pick_child(s, v);
 	} while (!v->active);
@@ -233,6 +257,8 @@ static __always_inline void hrr_charge(struct hrr *s, struct hrr_node *v, u32 le
 	struct hrr_node *p = v->parent;
 
 	surplus_sent(&s->surplus, len);
+	if (s->lone)
+		return;
 	do {
 		v->credit -= (s64)len << HRR_FRACTION;
 		if (v->credit <= 0 && p->ring.first == &v->link)
@@ -251,7 +277,7 @@ static __always_inline u32 hrr_turn(const struct hrr *s, const struct hrr_node *
 	u64 bytes = 0;
 
 	for (; (p = v->parent); v = p)
-		bytes += (hrr_earning(s, p, v) >> HRR_FRACTION) + s->surplus.largest;
+		bytes += (hrr_earning(p, v) >> HRR_FRACTION) + s->surplus.largest;
 	return min_t(u64, bytes, HRR_TURN_MAX);
 }
 

@@ -14,6 +14,7 @@ struct class {
 	struct hrr_node node;
 	u32 parent, children;
 	u32 queued;
+	u32 busy;	/* leaves with packets, in its subtree */
 	u64 sent;	/* with its subtree */
 };
 
@@ -64,8 +65,13 @@ static inline void rescale(u32 parent)
 
 static inline void enqueue(u32 c, u32 packets)
 {
-	if (!classes[c].queued)
-		hrr_activate(node_of(c));
+	u32 above;
+
+	if (!classes[c].queued) {
+		for (above = c; above; above = classes[above].parent)
+			classes[above].busy++;
+		hrr_activate(&picker, node_of(c));
+	}
 	classes[c].queued += packets;
 }
 
@@ -77,19 +83,26 @@ static inline u32 add_busy(u32 parent, u64 share)
 	return c;
 }
 
+/* Only a class with packets can be blocked. */
 static inline void set_blocked(u32 c, bool blocked)
 {
-	if (blocked && !node_of(c)->blocked)
-		hrr_block(node_of(c));
+	if (blocked && !node_of(c)->blocked && classes[c].busy)
+		hrr_block(&picker, node_of(c));
 	else if (!blocked && node_of(c)->blocked)
 		hrr_unblock(node_of(c));
 }
 
 static inline void flush(u32 c)
 {
-	if (classes[c].queued)
-		hrr_deactivate(node_of(c));
+	u32 above;
+
+	if (!classes[c].queued)
+		return;
 	classes[c].queued = 0;
+	for (above = c; above; above = classes[above].parent)
+		if (!--classes[above].busy)
+			set_blocked(above, false);
+	hrr_deactivate(&picker, node_of(c));
 }
 
 /* Returns the leaf, or -1. */
@@ -117,8 +130,10 @@ static inline void send(u32 c, u32 len)
 	for (above = c; above; above = classes[above].parent)
 		classes[above].sent += len;
 	classes[0].sent += len;
-	if (!--classes[c].queued)
-		hrr_deactivate(node_of(c));
+	if (classes[c].queued == 1)
+		flush(c);
+	else
+		classes[c].queued--;
 }
 
 static inline int serve(u32 len)

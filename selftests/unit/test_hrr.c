@@ -82,6 +82,9 @@ static struct {
 	bool listed, backlogged, had_turn;
 } model[CLASSES + 1];
 
+/* A leaf that found the qdisc empty is in no array until it has company or is blocked. */
+static u32 lone;
+
 static void push(struct list *l, u32 item)
 {
 	l->item[l->count++] = item;
@@ -111,6 +114,10 @@ static bool has_packets(u32 c, bool past_blocks)
 /* Something has happened to class @c. */
 static void model_settle(u32 c)
 {
+	if (lone) {
+		lone = classes[lone].queued ? lone : 0;
+		return;
+	}
 	for (; c; c = classes[c].parent) {
 		u32 p = classes[c].parent;
 		bool backlogged = has_packets(c, true), ready = has_packets(c, false), owed;
@@ -181,6 +188,8 @@ static int model_pick(void)
 {
 	u32 c = 0;
 
+	if (lone)
+		return lone;
 	if (!has_packets(0, false))
 		return -1;
 	while (classes[c].children)
@@ -191,6 +200,15 @@ static int model_pick(void)
 static void random_event(u32 heaviest)
 {
 	u32 event = rnd(12), c = event < 7 ? random_leaf() : rnd_range(1, class_count - 1);
+
+	if (event < 6 && !has_packets(0, true)) {
+		lone = c;
+	} else if (lone && (event < 6 ? c != lone : event == 7 && classes[c].busy)) {
+		u32 first = lone;
+
+		lone = 0;
+		model_settle(first);
+	}
 
 	if (event < 6)
 		enqueue(c, rnd_wide(1, 40));
@@ -210,6 +228,7 @@ static void run_model(u32 run)
 
 	rig_setup(UNIT);
 	memset(model, 0, sizeof(model));
+	lone = 0;
 	grow_tree(rnd_range(1, CLASSES), heaviest);
 
 	for (step = 0; step < 1000; step++) {
@@ -224,7 +243,7 @@ static void run_model(u32 run)
 		if (c < 0 || !rnd(20))
 			continue;
 		send(c, len);
-		for (above = c; above; above = classes[above].parent) {
+		for (above = lone ? 0 : c; above; above = classes[above].parent) {
 			model[above].credit -= len;
 			if (model[above].credit <= 0)
 				model_end_turn(above);

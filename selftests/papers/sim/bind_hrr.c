@@ -27,7 +27,7 @@ static void setup(struct sim *sim)
 static void enqueued(struct sim *sim, struct flow *f, u32 len)
 {
 	if (f->queued == 1)
-		hrr_activate(f->priv);
+		hrr_activate(sim->priv, f->priv);
 }
 
 static struct flow *pick(struct sim *sim)
@@ -41,7 +41,7 @@ static void sent(struct sim *sim, struct flow *f, u32 len)
 {
 	hrr_charge(sim->priv, f->priv, len);
 	if (!f->queued)
-		hrr_deactivate(f->priv);
+		hrr_deactivate(sim->priv, f->priv);
 }
 
 const struct scheduler hrr_scheduler = {
