@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Filters, marks, and what is read from a packet's IP header. */
+#include <linux/if_arp.h>
+#include <linux/if_vlan.h>
 #include <linux/jhash.h>
 #include <linux/netfilter.h>
 #include <net/dsfield.h>
@@ -32,6 +34,39 @@ void __init rondo_classify_init(void)
 	skb_flow_dissector_init(&rondo_dissector, keys, ARRAY_SIZE(keys));
 }
 
+/*
+ * A VLAN device that has put its tag into the frame leaves the network header
+ * behind that tag, where the dissector does not expect it.
+ */
+static bool rondo_has_inline_tag(const struct sk_buff *skb)
+{
+	return eth_type_vlan(skb->protocol) && skb->dev && skb->dev->type == ARPHRD_ETHER;
+}
+
+static void rondo_dissect(const struct sk_buff *skb, struct flow_dissector *dissector,
+			  void *keys, unsigned int flags)
+{
+	if (rondo_has_inline_tag(skb))
+		__skb_flow_dissect(NULL, skb, dissector, keys, skb->data, skb->protocol, ETH_HLEN,
+				   skb_headlen(skb), flags);
+	else
+		skb_flow_dissect(skb, dissector, keys, flags);
+}
+
+/* skb_get_hash() of a packet that has no hash yet. */
+u32 rondo_flow_hash(struct sk_buff *skb)
+{
+	struct flow_keys keys;
+
+	if (likely(!rondo_has_inline_tag(skb)))
+		return skb_get_hash(skb);
+
+	memset(&keys, 0, sizeof(keys));
+	rondo_dissect(skb, &flow_keys_dissector, &keys, FLOW_DISSECTOR_F_STOP_AT_FLOW_LABEL);
+	return flow_hash_from_keys(&keys);
+}
+EXPORT_SYMBOL_GPL(rondo_flow_hash);
+
 /* Whether @skb is of @protocol, with @len bytes of its header in the linear part. */
 static bool rondo_is_plain(const struct sk_buff *skb, u16 protocol, u32 len)
 {
@@ -54,7 +89,7 @@ static void rondo_read_ip(const struct sk_buff *skb, struct rondo_ip *ip)
 		ip->v6.src = ipv6_hdr(skb)->saddr;
 		ip->v6.dst = ipv6_hdr(skb)->daddr;
 	} else {
-		skb_flow_dissect(skb, &rondo_dissector, ip, FLOW_DISSECTOR_F_STOP_BEFORE_ENCAP);
+		rondo_dissect(skb, &rondo_dissector, ip, FLOW_DISSECTOR_F_STOP_BEFORE_ENCAP);
 	}
 }
 

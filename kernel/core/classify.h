@@ -9,6 +9,7 @@
 #include "kind.h"
 
 struct rondo_class *rondo_classify_rules(struct rondo_sched *q, struct sk_buff *skb);
+u32 rondo_flow_hash(struct sk_buff *skb);
 u32 rondo_host_hash(const struct sk_buff *skb, u8 mode, u32 seed);
 void rondo_classify_init(void);
 

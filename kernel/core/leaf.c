@@ -7,7 +7,6 @@
  * a class that has more than its part of them puts new flows into the queues it
  * has, as a hash table of that size would.
  */
-#include "classify.h"
 #include "leaf.h"
 
 #define RONDO_SHARE_PROBES	16

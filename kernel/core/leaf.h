@@ -9,7 +9,7 @@
 #ifndef RONDO_LEAF_H
 #define RONDO_LEAF_H
 
-#include "kind.h"
+#include "classify.h"
 
 /* The least memory that a packet counts for: a local TCP ACK claims 2 bytes. */
 #define RONDO_MEM_MIN		512U
@@ -45,7 +45,9 @@ static __always_inline u64 rondo_key(const struct rondo_class *cl, u32 hash)
 
 static __always_inline u64 rondo_flow_key(const struct rondo_class *cl, struct sk_buff *skb)
 {
-	return rondo_key(cl, cl->mode == RONDO_FLOW_BLIND ? 0 : skb_get_hash(skb));
+	if (cl->mode == RONDO_FLOW_BLIND)
+		return rondo_key(cl, 0);
+	return rondo_key(cl, skb->l4_hash || skb->sw_hash ? skb->hash : rondo_flow_hash(skb));
 }
 
 /* Busy flow queues beyond the first of each class. */
