@@ -38,6 +38,12 @@ static inline u32 rondo_delay_period(u64 now_ns)
 	return now_ns >> 31;
 }
 
+static inline void rondo_delay_forget_max(struct rondo_delay *d)
+{
+	d->max = 0;
+	d->usual = 0;
+}
+
 static inline void rondo_delay_halve(struct rondo_delay *d, u32 times)
 {
 	int i;
