@@ -108,7 +108,7 @@ def leaf_mode_with_a_backlog(t):
     t.equal("lost", result.lost, 0)
 
 
-@case(kinds=KINDS)
+@case(kinds=[kind for kind in KINDS if kind != "wf"])    # wf has at most 32 classes
 def a_thousand_classes_in_one_batch(t):
     net = t.network()
     net.qdisc("bandwidth 1gbit nocodel")

@@ -111,7 +111,7 @@ def overflowing_and_emptying(t):
     t.at_least("rate in the quietest 50 ms", quietest, 0.01, "Mbit/s")
 
 
-@case(kinds=KINDS)
+@case(kinds=[kind for kind in KINDS if kind != "wf"])    # wf has at most 32 classes
 def idle_classes_are_small(t):
     def kernel_memory():
         time.sleep(2)
