@@ -2,7 +2,7 @@
 """The command line from tc to the kernel and back, without traffic."""
 import json
 
-from harness import KINDS, case
+from harness import KINDS, Failure, case
 
 RATE_KINDS = ("arr", "hrr", "wf")
 
@@ -74,9 +74,15 @@ def differences(before, after):
 
 def set_and_undo(t, device, minor, settings):
     """Each word changes its own option alone, as does its undoing, which gives the default."""
+    # Starting tc is the slow part, so one serves all. Its answer to "show" says that it is done.
+    tc = device.host.spawn("tc -batch -")
+
     def change(words, name):
         before = device.options()
-        device.host.tc(device.cls(minor, words, "change") if minor else device.qdisc(words))
+        line = device.cls(minor, words, "change") if minor else device.qdisc(words)
+        print(f"{line}\nqdisc show dev d0", file=tc.stdin, flush=True)
+        if not tc.stdout.readline():
+            raise Failure(f"{line}: {tc.stderr.read()}")
         t.equal(f"changed by {words!r}", differences(before, device.options()), {(minor, name)})
 
     defaults = device.options()
