@@ -178,7 +178,7 @@ static __always_inline bool arr_kind_arrive(struct rondo_sched *q, struct rondo_
 	const struct arr *s = rondo_priv(q);
 
 	/* Without reservations, leave the class's cache lines alone. */
-	if (!s->live_groups || !arr_entity(cl)->admitted.maxpkt)
+	if (!s->longest || !arr_entity(cl)->admitted.maxpkt)
 		return true;
 	return arr_arrive_reserved(q, cl, len, now);
 }

@@ -30,12 +30,12 @@ struct arr_entity {
  * that fits @plan but not @live is pending until that window ends.
  */
 struct arr {
-	u32 live_groups;	/* bit g: @live has a share in that group */
+	u32 longest;		/* period in @live, in slots; 0 without reservations */
 	u32 maxlen;		/* the link's largest packet */
 	u64 pace;		/* the link's, or less if @live does not fit it */
 	s64 floor;		/* ticks that weighted classes may still claim */
 	u64 deferred;		/* ticks spent on oversize packets, not yet counted */
-	bool changed;		/* @live differs from @plan */
+	bool unsettled;		/* @live differs from @plan */
 	struct arr_weighted spare;
 	struct arr_cycle reserved;
 
@@ -78,9 +78,10 @@ static inline void arr_retune(struct arr *s)
 	u32 g;
 
 	s->pace = min(s->link_pace, arr_plan_pace(&s->live, s->maxlen));
-	s->live_groups = 0;
+	s->longest = 0;
 	for (g = 0; g < ARR_GROUPS; g++)
-		s->live_groups |= (u32)!!s->live.overshoot[g] << g;
+		if (s->live.overshoot[g])
+			s->longest = 1U << g;
 }
 
 static inline void arr_start(struct arr *s, struct arr_entity *e)
@@ -107,7 +108,7 @@ static inline void arr_end_pending(struct arr *s, struct arr_entity *e)
 /* The one step that is not constant time: it starts each pending class, once per change. */
 static noinline __maybe_unused void arr_settle(struct arr *s)
 {
-	s->changed = false;
+	s->unsettled = false;
 	s->live = s->plan;
 	while (!pick_queue_empty(&s->pending)) {
 		struct arr_entity *e;
@@ -122,15 +123,15 @@ static noinline __maybe_unused void arr_settle(struct arr *s)
 static __always_inline void arr_advance(struct arr *s, u64 ticks)
 {
 	u64 old = s->reserved.slot;
-	u32 begun = arr_cycle_advance(&s->reserved, ticks);
+	u64 changed = arr_cycle_advance(&s->reserved, ticks);
 
-	if (begun & BIT(ARR_FLOOR_GROUP)) {
+	if (changed >> ARR_FLOOR_GROUP) {
 		s64 windows = (s->reserved.slot - round_down(old, BIT_ULL(ARR_FLOOR_GROUP))) >>
 			      ARR_FLOOR_GROUP;
 
 		s->floor = min(s->floor + windows * ARR_FLOOR, ARR_FLOOR);
 	}
-	if (unlikely(s->changed) && !(s->live_groups & ~begun))
+	if (unlikely(s->unsettled) && changed >= s->longest)
 		arr_settle(s);
 }
 
@@ -141,7 +142,7 @@ static __always_inline void arr_rest(struct arr *s)
 	s->reserved.ticks = 0;
 	s->floor = ARR_FLOOR;
 	s->deferred = 0;
-	if (unlikely(s->changed))
+	if (unlikely(s->unsettled))
 		arr_settle(s);
 }
 
@@ -153,7 +154,7 @@ static __always_inline void arr_activate(struct arr *s, struct arr_entity *e)
 static __always_inline void arr_deactivate(struct arr *s, struct arr_entity *e)
 {
 	arr_leave(s, e);
-	if (s->live_groups && arr_idle(s))
+	if (s->longest && arr_idle(s))
 		arr_rest(s);
 }
 
@@ -219,7 +220,7 @@ static __always_inline void arr_charge(struct arr *s, struct arr_entity *e, u32 
 
 	if (m->share.weight) {
 		arr_weighted_charge(&s->spare, m, len);
-		if (!s->live_groups)
+		if (!s->longest)
 			return;
 		if (s->floor > 0)
 			s->floor -= len * s->pace;
@@ -253,7 +254,7 @@ static inline u32 arr_turn(const struct arr *s, const struct arr_entity *e)
  */
 static inline void arr_set_link(struct arr *s, u64 rate, u32 maxlen, u32 quantum)
 {
-	if (!s->live_groups)
+	if (!s->longest)
 		s->floor = ARR_FLOOR;
 	s->link_pace = rate ? arr_invert(rate) : 1;
 	s->maxlen = maxlen;
@@ -290,7 +291,7 @@ static inline bool arr_share_equal(const struct arr_share *a, const struct arr_s
 
 static inline void arr_replan(struct arr *s, struct arr_entity *e, struct arr_share share)
 {
-	s->changed |= e->admitted.maxpkt || share.maxpkt;
+	s->unsettled |= e->admitted.maxpkt || share.maxpkt;
 	arr_plan_remove(&s->plan, &e->admitted);
 	arr_plan_add(&s->plan, &share);
 	e->admitted = share;
@@ -301,7 +302,7 @@ static inline void arr_replan(struct arr *s, struct arr_entity *e, struct arr_sh
 static inline bool arr_must_wait(const struct arr *s, const struct arr_entity *e,
 				 const struct arr_share *share)
 {
-	return s->live_groups && !arr_idle(s) && !arr_share_equal(share, &e->member.share) &&
+	return s->longest && !arr_idle(s) && !arr_share_equal(share, &e->member.share) &&
 	       arr_plan_pace_with(&s->live, share, s->maxlen) < s->pace;
 }
 
@@ -323,7 +324,7 @@ static inline void arr_configure(struct arr *s, struct arr_entity *e, struct arr
 		arr_start(s, e);
 		arr_retune(s);
 	}
-	if (s->changed && arr_idle(s))
+	if (s->unsettled && arr_idle(s))
 		arr_settle(s);
 }
 
@@ -360,7 +361,7 @@ static inline void arr_refit(struct arr *s, struct arr_entity *e, const struct a
 static inline void arr_release(struct arr *s, struct arr_entity *e)
 {
 	arr_replan(s, e, (struct arr_share){});
-	if (s->changed && arr_idle(s))
+	if (s->unsettled && arr_idle(s))
 		arr_settle(s);
 }
 

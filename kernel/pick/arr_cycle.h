@@ -72,29 +72,25 @@ static __always_inline u64 arr_ticks_left(const struct arr_cycle *c, u32 groups)
 	return ((u64)(arr_slots_left(c, __ffs(groups)) + 1) << ARR_TICK_SHIFT) - c->ticks;
 }
 
-/* Returns the groups that have begun a new window. */
-static __always_inline u32 arr_cycle_advance(struct arr_cycle *c, u64 ticks)
+/* Returns the bits of the slot that changed: group g has begun a window if any is g or above. */
+static __always_inline u64 arr_cycle_advance(struct arr_cycle *c, u64 ticks)
 {
 	u64 old = c->slot, changed;
-	u32 begun, due;
 
 	ticks += c->ticks;
 	c->ticks = ticks;
-	if (!(ticks >> ARR_TICK_SHIFT))
-		return 0;
-	c->slot += ticks >> ARR_TICK_SHIFT;
+	c->slot = old + (ticks >> ARR_TICK_SHIFT);
 	changed = old ^ c->slot;
-	begun = changed >> 32 ? ~0U : (2U << __fls(changed)) - 1;
 
-	due = c->waiting & begun;
-	c->waiting ^= due;
-	c->ready |= due;
-	for (; due; due &= due - 1) {
-		u32 g = __ffs(due);
+	/* The lowest bit of a mask is the period of its shortest group. */
+	while (c->waiting && changed >= (c->waiting & -c->waiting)) {
+		u32 g = __ffs(c->waiting);
 
+		c->waiting ^= 1U << g;
+		c->ready |= 1U << g;
 		pick_queue_splice(&c->list[g].ready, &c->list[g].waiting);
 	}
-	return begun;
+	return changed;
 }
 
 /* Some member is ready. */
@@ -178,7 +174,7 @@ static __always_inline void arr_spend(struct arr_cycle *c, struct arr_member *m,
 		pick_queue_rotate(ready);
 		return;
 	}
-	if (pick_queue_remove(ready, &m->link))
+	if (pick_queue_pop(ready, &m->link))
 		c->ready &= ~(1U << m->list);
 	arr_wait(c, m, quantum);
 }

@@ -245,7 +245,7 @@ static u32 step(void)
 	}
 	if ((trouble & BLOCKING) && !rnd(16))
 		toggle_block(&class[rnd_range(1, CLASSES - 1)]);
-	if ((trouble & RATE_JUMPS) && !rnd(200) && s.live_groups) {
+	if ((trouble & RATE_JUMPS) && !rnd(200) && s.longest) {
 		u64 least = max(arr_rate_needed(&s), arr_invert(arr_plan_pace(&s.live, MAXLEN)));
 
 		set_rate(rnd(2) ? least : rnd_range(least, 2 * least));
@@ -267,7 +267,7 @@ static void fill_link(void)
 			class[n].source = n ? FLICKERS : FLOODS;
 		churn(&class[n]);
 	}
-	if (!s.live_groups)
+	if (!s.longest)
 		return;
 	/* Without any slack, or too slow. */
 	set_rate(arr_rate_needed(&s) / (trouble & TOO_SLOW ? 1.2 + 4 * rnd_unit() : 1));
