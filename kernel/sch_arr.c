@@ -162,7 +162,7 @@ static noinline bool arr_arrive_reserved(struct rondo_sched *q, struct rondo_cla
 		cl->guard = c->guard;
 		if (unlikely(c->starting) && !c->entity.pending) {
 			c->starting = false;
-			cl->delay.max = 0;
+			rondo_delay_forget_max(&cl->delay);
 		}
 	}
 	if (!meter_conforms(&c->meter, now, len)) {

@@ -87,6 +87,23 @@ def on_a_cut_link_a_class_may_shrink_but_not_grow(t):
     t.equal("scale", net.stats().stats["rate_scale"], 10 ** 9)
 
 
+@case(kinds=("arr",), quick=True, smp=True)
+def each_process_reads_its_own_refusal(t):
+    """The kernel copies the message out after it has let the next request in."""
+    net = t.network()
+    net.qdisc("bandwidth 10mbit")
+    processes = {rate: net.router.spawn("tc -force -batch -") for rate in range(11, 15)}
+    for rate, process in processes.items():
+        process.stdin.write((net.class_line(1, f"rate {rate}mbit") + "\n") * 200)
+    for process in processes.values():
+        process.stdin.flush()
+    for rate, process in processes.items():
+        errors = [line for line in process.communicate()[1].splitlines() if "Error" in line]
+        t.equal("refusals", len(errors), 200)
+        t.equal("different messages", len(set(errors)), 1)
+        t.contains(errors[0], f"rate {rate}mbit does not fit")
+
+
 @case(kinds=("arr",), quick=True)
 def what_would_break_a_promise(t):
     net = t.network()

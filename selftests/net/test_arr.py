@@ -258,6 +258,18 @@ def a_share_in_use_is_handed_on_when_its_window_ends(t):
     check_promise(t, net, "voice", voice, minor=4)
 
 
+@case(kinds=("arr",))
+def an_old_backlog_is_not_held_against_a_new_promise(t):
+    net = t.network()
+    net.qdisc("bandwidth 10mbit nocodel", "weight 1", "weight 1")
+    traffic = net.start(0.1, udp(cls=1, count=400))
+    net.cls(1, VOICE)
+    traffic.wait()
+    t.at_least("worst delay of the backlog", net.classes()[1].stats["delay_max"] / 1000, 100, "ms")
+    voice, _ = net.run(1, calls(10, True, cls=1), udp(cls=2, rate=10))
+    check_promise(t, net, "voice", voice)
+
+
 @case(kinds=("arr",), timeout=240)
 def office_with_a_voice_guarantee(t):
     net = t.network(rtt=20)
