@@ -56,7 +56,7 @@ static int rondo_pool_resize_table(struct Qdisc *sch, struct rondo_pool *pool, u
 
 	if (pool->table && pool->shift <= shift)
 		return 0;
-	table = kvcalloc(1U << ilog2(size), sizeof(*table), GFP_KERNEL_ACCOUNT);
+	table = kvcalloc(1U << ilog2(size), sizeof(*table), GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
 	if (!table)
 		return -ENOMEM;
 

@@ -35,7 +35,7 @@ static int rondo_request_prepare(struct rondo_sched *q, struct rondo_request *re
 		return rondo_refuse(extack,
 				    "weights needs a qdisc with a handle: use replace and give it one");
 
-	req->changes = kvcalloc(entries, sizeof(*req->changes), GFP_KERNEL_ACCOUNT);
+	req->changes = kvcalloc(entries, sizeof(*req->changes), GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
 	if (!req->changes)
 		return rondo_no_memory(extack);
 
