@@ -105,6 +105,7 @@ load_kernel() {
 	cpus=1
 	timed=yes               # no: too slow for rates and delays to be judged
 	memory=2G
+	board=pc                # QEMU's machine type
 	append=                 # more of the kernel's command line
 	make_args=()            # for building modules
 	epilogue=true           # runs in the guest after a command that succeeded
