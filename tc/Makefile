@@ -64,6 +64,10 @@ uninstall:
 	rm -f $(KINDS:%="$(DESTDIR)$(PLUGINDIR)/q_%.so") "$(DESTDIR)$(BINDIR)/rondo"
 	rm -f "$(DESTDIR)$(COMPLETIONDIR)/rondo"
 	rm -f $(foreach page,$(notdir $(MAN_PAGES)),"$(DESTDIR)$(MANDIR)/man8/$(page)")
+	for dir in "$(COMPLETIONDIR)" "$(dir $(COMPLETIONDIR))" "$(MANDIR)/man8"; do \
+		test ! -d "$(DESTDIR)$$dir" || \
+			rmdir --ignore-fail-on-non-empty "$(DESTDIR)$$dir" || exit; \
+	done
 
 clean:
 	rm -rf $(O)/obj $(PLUGINS) $(O)/rondo $(O)/fake_kernel.so $(O)/fuzz $(O)/corpus

@@ -170,4 +170,5 @@ def test_install_and_uninstall():
             "/usr/bin/rondo", "/usr/share/bash-completion/completions/rondo",
             *(f"{default}/q_{kind}.so" for kind in KINDS), "/usr/share/man/man8/rondo.8",
             *(f"/usr/share/man/man8/tc-{name}.8" for name in (*KINDS, "rondo"))}
+        assert not make("uninstall") and not list(Path(root, "usr/share").glob("bash*"))
         assert not make("uninstall")
