@@ -1,0 +1,166 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The commands of Documentation/recipes.md, and the figures on that page."""
+import json
+import re
+import time
+
+from harness import case, peers, tcp, udp
+from harness.cases import TOP
+
+WORK, HOUSEHOLD, GUEST = 1, 2, 257     # hosts
+VARIABLES = "WAN=r1 WORK=10.3.0.1 GUESTS=10.3.1.0/24"
+CALL = dict(pps=50, size=214, host=4)
+
+
+def recipe(t, netns, heading):
+    """Run the shell blocks from that heading to the next."""
+    page = (TOP / "Documentation/recipes.md").read_text()
+    section = re.search(rf"^#+ {heading}\n(.*?)(?=^#+ |\Z)", page, re.M | re.S)[1]
+    blocks = re.findall(r"^```sh\n(.*?)^```", section, re.M | re.S)
+    t.check(blocks, f"no commands under {heading}")
+    return netns.sh(f"cd /run; {VARIABLES} KIND={t.kind}\n" + "".join(blocks))
+
+
+def busy_time():
+    """Seconds in which the CPU was not idle, from some start."""
+    with open("/proc/timer_list") as file:
+        return time.monotonic() - int(re.search(r"idle_sleeptime *: (\d+)", file.read())[1]) / 1e9
+
+
+def home(t, classes=False):
+    net = t.network(rtt=20, nat=True)
+    recipe(t, net.router, "Home router")
+    if classes:
+        recipe(t, net.router, "Work, household and guests")
+    return net
+
+
+def full_house(net):
+    """Both directions full, with a call each way."""
+    idle = net.run(0.1, udp(**CALL), udp(reverse=True, **CALL))
+    traffic = net.start(5, tcp(host=HOUSEHOLD, flows=32), tcp(host=3),
+                        tcp(host=5, flows=8, reverse=True),
+                        udp(**CALL), udp(reverse=True, **CALL), warmup=2)
+    traffic.at(2)
+    before = busy_time(), traffic.now()
+    traffic.at(4.9)
+    load = (busy_time() - before[0]) / (traffic.now() - before[1])
+    backup, upload, download, *calls = traffic.wait()
+    return dict(backup=backup.rate, upload=upload.rate, download=download.rate, load=100 * load,
+                rise=max(call.delay_p99 - quiet.delay_p50 for call, quiet in zip(calls, idle)),
+                lost=sum(call.lost for call in calls))
+
+
+def judge_house(t, got):
+    even = (got["backup"] + got["upload"]) / 2
+    t.near("32-flow backup", got["backup"], even, 0.1, "Mbit/s")
+    t.near("1-flow upload", got["upload"], even, 0.1, "Mbit/s")
+    t.at_least("download", got["download"], 0.95 * 90, "Mbit/s")
+    t.at_most("99th percentile rise in a call's delay", got["rise"], 10, "ms")
+    t.at_most("call packets lost", got["lost"], 0)
+
+
+@case(timeout=240)
+def home_router(t):
+    net = home(t)
+    ours = full_house(net)
+    judge_house(t, ours)
+
+    net.tc("qdisc replace dev r1 root handle 2: cake bandwidth 19mbit besteffort dual-srchost nat",
+           "qdisc replace dev ifb0 root handle 2: cake bandwidth 90mbit besteffort dual-dsthost "
+           "nat ingress")
+    cake = full_house(net)
+    for net.dev, rate in ("r1", 19), ("ifb0", 90):
+        peers.htb(net, rate)
+    for name, figures in ("cake", cake), ("htb", full_house(net)):
+        for key, value in figures.items():
+            t.record(f"{name}: {key}", value)
+    # On the simulated clock this is a count of instructions, which repeats.
+    t.at_most("CPU load", ours["load"], cake["load"], "%")
+
+
+@case(timeout=240)
+def home_classes(t):
+    net = home(t, classes=True)
+
+    def download(seconds, *hosts):
+        return net.run(seconds, *(tcp(host=host, flows=8, reverse=True) for host in hosts),
+                       warmup=1.5)
+
+    for result, rate in zip(download(3, WORK, HOUSEHOLD, GUEST), (51.4, 25.7, 12.9)):
+        t.near("all three busy", result.rate, rate, 0.05, "Mbit/s")
+    t.near("guests alone", download(3, GUEST)[0].rate, 20, 0.05, "Mbit/s")
+    t.near("household alone", download(2.5, HOUSEHOLD)[0].rate, 90, 0.05, "Mbit/s")
+    judge_house(t, full_house(net))
+
+
+@case(quick=True)
+def home_hook(t):
+    """The same commands change nothing when repeated, and restore a WAN that was lost."""
+    def settings():
+        return (net.router.configuration(), net.router.run("nft list ruleset"),
+                net.tc("filter show dev r1 ingress").count("mirred"))
+
+    net = home(t, classes=True)
+    first = settings()
+    traffic = net.start(600, udp(**CALL), udp(reverse=True, **CALL))
+    for lose in False, True:
+        if lose:
+            t.equal("lost meanwhile", [result.lost for result in traffic.stop()], [0, 0])
+            net.tc("qdisc del dev r1 root", "qdisc del dev r1 clsact")
+        recipe(t, net.router, "Home router")
+        recipe(t, net.router, "Work, household and guests")
+        t.equal("settings", settings(), first)
+    net.run(0.1, udp(reverse=True, host=GUEST, pps=100), udp(host=WORK, pps=100))
+    t.check(net.router.class_stats("ifb0")[3].packets and net.classes()[1].packets,
+            "traffic missed its class")
+
+
+@case(quick=True)
+def office(t):
+    def busy_office():
+        voice, *rest = net.run(4, udp(flows=20, burst=20, pps=1000, size=214, dscp=46, start=0.5,
+                                      warmup=0),
+                               udp(rate=10, port=51820), tcp(flows=8), tcp(flows=8, dscp=8),
+                               warmup=1.5)
+        return voice, voice.rate + sum(result.rate for result in rest)
+
+    net = t.network(rtt=20)
+    t.contains(recipe(t, net.router, "Office with voice"), "bound")
+    voice, total = busy_office()
+    bound = net.classes()[1].stats["delay_bound"] / 1000
+    t.check(bound <= 10, f"the bound is {bound} ms")
+    t.at_most("longest delay of a call", voice.delay_max, bound, "ms")
+    t.at_most("call packets lost", voice.lost, 0)
+    t.near("line", total, 20, 0.02, "Mbit/s")
+    t.check(all(c.packets for c in net.classes().values()), "a class got no traffic")
+
+    def peer(name):
+        voice, total = busy_office()
+        t.record(f"{name}: longest delay of a call", voice.delay_max, "ms")
+        t.record(f"{name}: call packets lost", voice.lost)
+        t.record(f"{name}: line", total, "Mbit/s")
+
+    net.qdisc("bandwidth 20mbit diffserv4", kind="cake")
+    peer("cake")
+    peers.htb(net, 20, (1, 4, 4, 1), default=3)
+    net.tc(*(f"class change dev r1 parent 1:fff classid 1:{minor} htb rate {2 * weight}mbit "
+             f"ceil 20mbit quantum {1514 * weight} prio {int(minor > 1)}"
+             for minor, weight in enumerate((1, 4, 4, 1), 1)),
+           *(f"filter add dev r1 parent 1: protocol ip flower {match} classid 1:{minor}"
+             for minor, match in ((1, "ip_tos 0xb8/0xfc"), (2, "ip_proto udp dst_port 51820"),
+                                  (4, "ip_tos 0x20/0xfc"))))
+    peer("htb")
+
+
+@case()
+def comparing_schedulers(t):
+    host = t.namespace()
+    recipe(t, host, "Comparing schedulers")
+    with open("/run/classes.json") as file:
+        qdisc, = json.load(file)
+    t.check(all(c["stats"]["delay_p99_us"] for c in qdisc["classes"]), "a class has no delay")
+    for n, rate in (1, 10), (2, 20), (3, 40):
+        with open(f"/run/iperf{n}.json") as file:
+            goodput = json.load(file)["end"]["sum_received"]["bits_per_second"] / 1e6
+        t.near("goodput", goodput, rate * 1448 / 1514, 0.02, "Mbit/s")
