@@ -64,10 +64,20 @@ struct srr_matrix {
 	struct srr_level level[SRR_COLUMNS - 1];	/* each settles a column or more */
 };
 
-/* Go to the next tick of a column that matters. Returns it, or -1 for a new round. */
-static __always_inline int srr_tick(struct srr_matrix *m, u64 columns)
+/* Of @columns, which is not 0. */
+static __always_inline int srr_highest(u64 columns)
 {
-	m->clock = (m->clock | (~0ULL >> fls64(columns))) + 1;
+	return BITS_PER_LONG == 64 ? __fls(columns) : fls64(columns) - 1;
+}
+
+/* Go to the next tick of a column up to @top. Returns it, or -1 for a new round. */
+static __always_inline int srr_tick(struct srr_matrix *m, int top)
+{
+	u64 step = (1ULL << 63) >> top;
+
+	m->clock = (m->clock & -step) + step;
+	if (m->clock & step)
+		return top;
 	return likely(m->clock) ? 63 - (int)__ffs64(m->clock) : -1;
 }
 
@@ -129,7 +139,7 @@ static __always_inline bool srr_latch(struct srr_matrix *m, int c)
 static __always_inline u32 srr_next_plain(struct srr_matrix *m)
 {
 	while (!m->due) {
-		int c = srr_tick(m, m->linked);
+		int c = srr_tick(m, __fls(m->linked));
 
 		if (c >= 0)
 			m->due = m->linked & (1U << c);
@@ -137,17 +147,19 @@ static __always_inline u32 srr_next_plain(struct srr_matrix *m)
 	return __ffs(m->due);
 }
 
-/* The highest column is every other tick, so few ticks are spent in vain. */
+/* Every other tick is of the highest column, and that one starts no window. */
 static __always_inline u32 srr_next_plus(struct srr_matrix *m)
 {
 	u32 rows = m->rows & m->due;
 
 	while (!rows) {
-		int c = srr_tick(m, m->columns | m->linked);
+		int top = srr_highest(m->columns | m->linked), c = srr_tick(m, top);
 
-		srr_latch(m, c);
-		if (unlikely(c < 0))
-			continue;
+		if (c != top) {
+			srr_latch(m, c);
+			if (unlikely(c < 0))
+				continue;
+		}
 		rows = m->column[c] & m->due;
 		if (unlikely(!rows && m->column[c]))
 			srr_drop_slots(m, m->column[c]);
@@ -229,7 +241,7 @@ static noinline u32 srr_next_sharp(struct srr_matrix *m)
 			srr_transform(m, 0);
 			holes = 0;
 		}
-		c = srr_tick(m, m->columns | m->linked);
+		c = srr_tick(m, srr_highest(m->columns | m->linked));
 		if (srr_latch(m, c))
 			srr_transform(m, c + 1);
 		if (c < 0 || !((m->columns >> c) & 1))
