@@ -108,9 +108,7 @@ static void hrr_kind_unblock(struct rondo_sched *q, struct rondo_class *cl)
 
 static __always_inline struct rondo_class *hrr_kind_pick(struct rondo_sched *q, u64 now)
 {
-	struct hrr_node *leaf = hrr_pick(rondo_priv(q));
-
-	return leaf ? rondo_class_of(leaf) : NULL;
+	return rondo_class_of(hrr_pick(rondo_priv(q)));
 }
 
 static __always_inline void hrr_kind_charge(struct rondo_sched *q, struct rondo_class *cl,

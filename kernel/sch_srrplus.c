@@ -23,11 +23,11 @@ struct srrplus_sched {
 
 struct srrplus_class {
 	struct srr_entity entity;
-	struct srr_node few[3];		/* enough for most weights */
+	struct srr_node few[2];		/* enough for most small weights */
 	struct srr_node *many;		/* allocated for the others */
 };
 
-static_assert(sizeof(struct srrplus_class) <= 128);
+static_assert(sizeof(struct srrplus_class) <= 96);
 
 static __always_inline struct srr *srrplus_picker(struct rondo_sched *q)
 {
@@ -116,7 +116,7 @@ static __always_inline struct rondo_class *srrplus_pick(struct rondo_sched *q, u
 {
 	struct srr_entity *e = srr_pick(srrplus_picker(q));
 
-	return e ? rondo_class_of(container_of(e, struct srrplus_class, entity)) : NULL;
+	return rondo_class_of(container_of(e, struct srrplus_class, entity));
 }
 
 static __always_inline void srrplus_charge(struct rondo_sched *q, struct rondo_class *cl,

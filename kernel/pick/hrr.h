@@ -255,12 +255,13 @@ static __always_inline struct hrr_node *hrr_pick(struct hrr *s)
 static __always_inline void hrr_charge(struct hrr *s, struct hrr_node *v, u32 len)
 {
 	struct hrr_node *p = v->parent;
+	s64 cost = (u64)len << HRR_FRACTION;
 
 	surplus_sent(&s->surplus, len);
 	if (s->lone)
 		return;
 	do {
-		v->credit -= (s64)len << HRR_FRACTION;
+		v->credit -= cost;
 		if (v->credit <= 0 && p->ring.first == &v->link)
 			hrr_end_turn(p);
 		v = p;
