@@ -42,34 +42,34 @@ static __always_inline void pick_queue_append(struct pick_queue *q, struct pick_
 	first->prev = l;
 }
 
-/* Take @l, which is in @q, out of it. Returns true if that left @q empty. */
-static __always_inline bool pick_queue_remove(struct pick_queue *q, struct pick_link *l)
+static __always_inline void pick_link_cut(struct pick_link *l)
 {
 	struct pick_link *next = l->next, *prev = l->prev;
+
+	next->prev = prev;
+	prev->next = next;
+}
+
+/* Take @l, which is the first of @q, out of it. Returns true if that left @q empty. */
+static __always_inline bool pick_queue_pop(struct pick_queue *q, struct pick_link *l)
+{
+	struct pick_link *next = l->next;
 
 	if (next == l) {
 		q->first = NULL;
 		return true;
 	}
-	next->prev = prev;
-	prev->next = next;
-	if (q->first == l)
-		q->first = next;
+	pick_link_cut(l);
+	q->first = next;
 	return false;
 }
 
-/* The same for an @l that is the first of @q. */
-static __always_inline bool pick_queue_pop(struct pick_queue *q, struct pick_link *l)
+/* The same for an @l anywhere in @q. */
+static __always_inline bool pick_queue_remove(struct pick_queue *q, struct pick_link *l)
 {
-	struct pick_link *next = l->next, *prev = l->prev;
-
-	if (next == l) {
-		q->first = NULL;
-		return true;
-	}
-	next->prev = prev;
-	prev->next = next;
-	q->first = next;
+	if (q->first == l)
+		return pick_queue_pop(q, l);
+	pick_link_cut(l);
 	return false;
 }
 
