@@ -257,13 +257,27 @@ def change_keeps_schedules_true(t):
         rig.settle(lossless=True)
 
 
+def set_u32(rig, leaf):
+    """Add or replace a u32 filter without keys, which tc cannot write.
+
+    Replacing one that has keys draws a warning from FORTIFY_SOURCE in Debian's cls_u32 itself.
+    """
+    classid, selector, terminal, ip_at_prio_1 = 1, 5, 1, 0x10008
+    nest_ = (netlink.attr(classid, netlink.handle(leaf).to_bytes(4, "little")) +
+             netlink.attr(selector, terminal.to_bytes(16, "little")))
+    rig.netlink.do(netlink.NEWFILTER, netlink.CREATE, netlink.tcmsg(
+        rig.ifindex, 0x80000001, netlink.handle("1:"), "u32", nest_, ip_at_prio_1))
+
+
 @contract
 def filters_never_hold_a_dead_class(t):
     rig = Rig(t)
-    for match in ("handle 800::1 u32 match ip dport 9 0xffff", "handle 7 fw",
-                  "handle 1 flower ip_proto udp dst_port 9"):
+    for match in "u32", "handle 7 fw", "handle 1 flower ip_proto udp dst_port 9":
         def point(verb, leaf):
-            rig.tc(f"filter {verb} parent 1: protocol ip prio 1 {match} classid {leaf}")
+            if match == "u32":
+                set_u32(rig, leaf)
+            else:
+                rig.tc(f"filter {verb} parent 1: protocol ip prio 1 {match} classid {leaf}")
 
         def reaches(leaf):
             before = rig.stats(leaf).packets
@@ -476,11 +490,10 @@ def reset_clears_lists_and_timers(t):
         rig.netlink.set_up(rig.ifindex, True)
         t.equal("configuration", rig.configuration(), before)
         rig.settle(books=False)
-    rig.change("bandwidth 100kbit")
-    rig.load(20)
+    rig.strand()
     unload(t)
     # Any timer that outlived its module fires now.
-    time.sleep(0.3)
+    time.sleep(0.5)
 
 
 @contract

@@ -104,10 +104,7 @@ def stress(t, seed, operations):
             run.run(operations // 2)
         run.settle(books=False)
 
-        run.rig.change("bandwidth 200kbit")
-        with flood(run.rig, seed + 2):
-            run.run(1)
-        run.rig.load()
+        run.rig.strand()
         run.count("namespace removal")
         unload(t)
     finally:

@@ -10,8 +10,8 @@ from typing import Iterator
 from harness import Namespace
 from harness.netlink import _attributes, _names
 
-NEWLINK, DELLINK, GETLINK = 16, 17, 18
-NEWQDISC, DELQDISC, NEWCLASS, DELCLASS = 36, 37, 40, 41
+NEWLINK, GETLINK = 16, 18
+NEWQDISC, NEWCLASS, NEWFILTER = 36, 40, 44
 REQUEST, ACK, REPLACE, CREATE = 1, 4, 0x100, 0x400
 NESTED = 0x8000
 TCA_KIND, TCA_OPTIONS, TCA_RATE = 1, 2, 5
@@ -51,8 +51,8 @@ def handle(text: str) -> int:
 
 
 def tcmsg(ifindex: int, own: int = 0, parent: int = 0, kind: str = "",
-          nest: bytes | None = None) -> bytes:
-    data = struct.pack("BxxxiIII", 0, ifindex, own, parent, 0)
+          nest: bytes | None = None, info: int = 0) -> bytes:
+    data = struct.pack("BxxxiIII", 0, ifindex, own, parent, info)
     if kind:
         data += attr(TCA_KIND, kind.encode() + b"\0")
     if nest is not None:

@@ -132,6 +132,21 @@ class Rig:
         for to in *LEAVES, "0:":
             self.send(count, to, flows=3)
 
+    def strand(self) -> None:
+        """Fill the qdisc with half a minute's worth of packets that let the namespace die.
+
+        A packet keeps its socket alive, and so its namespace, unless it has passed through lo.
+        """
+        self.netlink.set_up(self.ifindex, False)
+        self.netlink.set_up(self.ifindex, True)
+        self.netlink.set_up(self.netns.ifindex("lo"), True)
+        self.change("bandwidth 20kbit nocodel")
+        self.netns.tc("qdisc add dev lo ingress",
+                      "filter add dev lo ingress matchall action mirred egress redirect dev d0")
+        self.sender = frames.Sender(self.netns, "lo")
+        self.load(20)
+        self.t.check(self.stats().qlen, "nothing is held")
+
     def qdiscs(self) -> list[Stats]:
         return [qdisc for qdisc in netlink.dump(self.netlink.socket, netlink.RTM_GETQDISC)
                 if qdisc.ifindex == self.ifindex]
