@@ -11,6 +11,14 @@ def grow(net, options, *classes):
     net.batch(net.class_line(minor, words, parent) for minor, parent, words in classes)
 
 
+def check_rates(t, net, rates):
+    """Offer each leaf more than the rate that it should get."""
+    results = net.run(4.5, *(udp(cls=minor, rate=1.2 * rate) for minor, rate in rates.items()),
+                      warmup=0.5)
+    for (minor, rate), result in zip(rates.items(), results):
+        t.near(f"1:{minor:x}", result.rate, rate, 0.02, "Mbit/s")
+
+
 @case(kinds=["hrr"], quick=True)
 def pyun_figure_1(t):
     """On a tenth of the paper's link. A class of weight 7 fills Wmax at each level."""
@@ -55,10 +63,7 @@ def eight_levels(t):
                                            for level in range(1, 9) for leaf in (0, 0x10)))
     net.refused(net.class_line(9, "", 8), "8 levels")
     rates = {0x10 + level: 2 * 0.75 ** (level - 1) for level in range(1, 9)} | {8: 8 * 0.75 ** 8}
-    results = net.run(4.5, *(udp(cls=minor, rate=1.2 * rate) for minor, rate in rates.items()),
-                      warmup=0.5)
-    for (minor, rate), result in zip(rates.items(), results):
-        t.near(f"1:{minor:x}", result.rate, rate, 0.02, "Mbit/s")
+    check_rates(t, net, rates)
 
 
 @case(kinds=["hrr"])
@@ -104,10 +109,7 @@ def ceilings_above_the_shares_leave_them_alone(t):
     grow(net, "bandwidth 8400kbit nocodel", (1, 0, "weight 10 ceil 4200kbit"), (2, 0, "weight 10"),
          (3, 0, ""), (4, 1, "ceil 2100kbit"), (5, 1, "ceil 2100kbit"))
     rates = {4: 2, 5: 2, 2: 4, 3: 0.4}
-    results = net.run(4.5, *(udp(cls=minor, rate=1.2 * rate) for minor, rate in rates.items()),
-                      warmup=0.5)
-    for (minor, rate), result in zip(rates.items(), results):
-        t.near(f"1:{minor}", result.rate, rate, 0.02, "Mbit/s")
+    check_rates(t, net, rates)
 
 
 @case(kinds=["hrr"])

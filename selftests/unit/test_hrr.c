@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "hrr_rig.h"
+#include "model_list.h"
 #include "vectors/hrr.h"
 
 static const char *names[32] = { "root" };
@@ -71,11 +72,6 @@ TEST_VECTORS(vector, json_get(&hrr_json, "cases"))
 #define CLASSES	30
 #define UNIT	1000
 
-struct list {
-	u32 count;
-	u8 item[CLASSES];
-};
-
 static struct {
 	struct list now, next;
 	double credit, unit, share_max;
@@ -84,20 +80,6 @@ static struct {
 
 /* A leaf that found the qdisc empty is in no array until it has company or is blocked. */
 static u32 lone;
-
-static void push(struct list *l, u32 item)
-{
-	l->item[l->count++] = item;
-}
-
-static bool erase(struct list *l, u32 item)
-{
-	u8 *at = memchr(l->item, item, l->count);
-
-	if (at)
-		memmove(at, at + 1, l->item + --l->count - at);
-	return at;
-}
 
 static bool has_packets(u32 c, bool past_blocks)
 {

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The order of the SRR picker: the vectors, and a naive model under random events. */
+#include "model_list.h"
 #include "srr_rig.h"
 #include "vectors/srr.h"
 
@@ -76,11 +77,6 @@ TEST_VECTORS(vector, json_get(&srr_json, "cases"))
 #define BITS	5
 #define ORDER	10	/* of the spread sequence; the weights add up to fewer bits */
 
-struct list {
-	u32 count;
-	u8 item[CLASSES];
-};
-
 static struct model {
 	enum srr_mode mode;
 	u32 term, holes, park_max;
@@ -95,28 +91,6 @@ static struct model {
 } model;
 
 static int spread[1 << ORDER];
-
-static void push(struct list *l, u32 item)
-{
-	l->item[l->count++] = item;
-}
-
-static bool erase(struct list *l, u32 item)
-{
-	u8 *at = memchr(l->item, item, l->count);
-
-	if (at)
-		memmove(at, at + 1, l->item + --l->count - at);
-	return at;
-}
-
-static u32 pop(struct list *l)
-{
-	u32 item = l->item[0];
-
-	CHECK(erase(l, item));
-	return item;
-}
 
 /* S(k) is S(k - 1), k, S(k - 1), and term k stands for column ORDER - k. */
 static void make_spread(void)
