@@ -104,7 +104,7 @@ def test_check_explains_a_passed_bound():
     late = {"delay_max": 12000, "delay_bound": 10000}
     for of_qdisc, of_class, reason in (({}, {"beyond_contract": 3}, "3 packets were beyond"),
                                        ({"late_max": 2500}, {}, "up to 2.5ms late"),
-                                       ({"rate_scale": 10**8}, {}, "No bound is kept while"),
+                                       ({"rate_scale": 10**8}, {}, "only a lower rate"),
                                        ({"late_max": 100}, {}, "kept its contract")):
         text = findings(qdisc("arr", {}, of_qdisc), tclass("arr", 1, {}, {**late, **of_class}))
         assert "lo (arr 1:1): a packet waited 12ms, past the bound of 10ms" in text

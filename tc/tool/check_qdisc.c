@@ -173,7 +173,7 @@ static void report_passed_bound(const struct qdisc *q, const struct node *cl)
 			      "packets were beyond them. Keep other traffic out, or reserve more:");
 		report_command("%s rate RATE burst BYTES", command(q, cl).s);
 	} else if (is_oversold(&q->node)) {
-		report_reason("No bound is kept while the reservations exceed the link.");
+		report_reason("The reservations exceed the link, so only a lower rate is covered.");
 	} else if (late >= worst - bound) {
 		report_reason("The shaper was up to %s late, from a busy CPU or a stalled %s",
 			      value_rounded(VALUE_TIME, late).s,
