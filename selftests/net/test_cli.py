@@ -75,7 +75,7 @@ def differences(before, after):
 def set_and_undo(t, device, minor, settings):
     """Each word changes its own option alone, as does its undoing, which gives the default."""
     # Starting tc is the slow part, so one serves all. Its answer to "show" says that it is done.
-    tc = device.host.spawn("tc -batch -")
+    tc = device.host.spawn("stdbuf -oL tc -batch -")
 
     def change(words, name):
         before = device.options()
