@@ -270,5 +270,5 @@ static const struct rondo_kind rondo_kind = {
 	.class_stats	= arr_class_stats,
 };
 
-RONDO_MODULE("arr", struct arr);
+RONDO_MODULE(arr, struct arr);
 MODULE_DESCRIPTION("Advanced Round Robin shaper, with delay guarantees");

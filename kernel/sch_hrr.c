@@ -51,7 +51,7 @@ static int hrr_prepare(struct rondo_sched *q, const struct rondo_conf *conf,
 	if (!conf->wmax || conf->wmax == q->conf.wmax)
 		return 0;
 
-	rondo_for_each_class(q, cl) {
+	for (cl = q->unclassified; cl; cl = rondo_class_next(q, cl)) {
 		if (cl->children && hrr_weights(&cl->children->census) > most) {
 			most = hrr_weights(&cl->children->census);
 			fullest = cl;
@@ -142,5 +142,5 @@ static const struct rondo_kind rondo_kind = {
 	.turn		= hrr_kind_turn,
 };
 
-RONDO_MODULE("hrr", struct hrr);
+RONDO_MODULE(hrr, struct hrr);
 MODULE_DESCRIPTION("Hierarchical Round Robin shaper");

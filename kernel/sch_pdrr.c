@@ -147,5 +147,5 @@ static const struct rondo_kind rondo_kind = {
 	.turn		= pdrr_kind_turn,
 };
 
-RONDO_MODULE("pdrr", struct pdrr_sched);
+RONDO_MODULE(pdrr, struct pdrr_sched);
 MODULE_DESCRIPTION("Pre-order Deficit Round Robin shaper");

@@ -147,5 +147,5 @@ static const struct rondo_kind rondo_kind = {
 	.turn		= srrplus_turn,
 };
 
-RONDO_MODULE("srrplus", struct srrplus_sched);
+RONDO_MODULE(srrplus, struct srrplus_sched);
 MODULE_DESCRIPTION("Smoothed Round Robin (SRR, SRR+ and SRR#) shaper");

@@ -108,7 +108,7 @@ static void wf_rescale(struct rondo_sched *q, struct rondo_class *parent,
 {
 	struct rondo_class *cl;
 
-	rondo_for_each_class(q, cl)
+	for (cl = q->unclassified; cl; cl = rondo_class_next(q, cl))
 		wf_reweigh(q, cl);
 }
 
@@ -119,7 +119,7 @@ static void wf_commit(struct rondo_sched *q, struct netlink_ext_ack *extack)
 
 	wf_set_link(wf_picker(q), q->conf.bandwidth, q->max_len, q->quantum);
 	if (resized)
-		rondo_for_each_class(q, cl)
+		for (cl = q->unclassified; cl; cl = rondo_class_next(q, cl))
 			wf_renew_contract(q, cl);
 }
 
@@ -242,5 +242,5 @@ static const struct rondo_kind rondo_kind = {
 	.class_stats	= wf_class_stats,
 };
 
-RONDO_MODULE("wf", struct wf_sched);
+RONDO_MODULE(wf, struct wf_sched);
 MODULE_DESCRIPTION("Weighting Function shaper, with targets for loss, delay and jitter");

@@ -9,7 +9,6 @@
 #include "leaf.h"
 #include "shaper.h"
 
-/* The first class after @cl, by minor. */
 struct rondo_class *rondo_class_next(const struct rondo_sched *q, const struct rondo_class *cl)
 {
 	u32 minor = cl->minor + 1;

@@ -110,7 +110,7 @@ void rondo_audit(struct rondo_sched *q)
 	struct rb_node *node;
 
 	sch_tree_lock(sch);
-	rondo_for_each_class(q, cl) {
+	for (cl = q->unclassified; cl; cl = rondo_class_next(q, cl)) {
 		rondo_audit_class(cl);
 		count.qlen += cl->qlen;
 		count.mem += cl->mem;

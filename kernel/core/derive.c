@@ -94,7 +94,7 @@ void rondo_refresh_classes(struct rondo_sched *q)
 
 	if (q->classes_stale) {
 		q->classes_stale = false;
-		rondo_for_each_class(q, cl) {
+		for (cl = q->unclassified; cl; cl = rondo_class_next(q, cl)) {
 			sch_tree_lock(rondo_qdisc(q));
 			rondo_class_derive(q, cl);
 			sch_tree_unlock(rondo_qdisc(q));

@@ -21,7 +21,7 @@ static const struct rondo_kind rondo_kind;
 	static struct rondo_module rondo_module __read_mostly = {		\
 		.kind = &rondo_kind,						\
 		.ops = {							\
-			.id		= name,					\
+			.id		= #name,				\
 			.priv_size	= sizeof(struct rondo_sched) + sizeof(state), \
 			.enqueue	= rondo_enqueue,			\
 			.dequeue	= rondo_dequeue,			\
@@ -29,7 +29,7 @@ static const struct rondo_kind rondo_kind;
 		},								\
 	};									\
 	module_driver(rondo_module, rondo_register, rondo_unregister);		\
-	MODULE_ALIAS("net-sch-" name);						\
+	MODULE_ALIAS("net-sch-" #name);						\
 	MODULE_VERSION(RONDO_VERSION);						\
 	MODULE_LICENSE("GPL")
 

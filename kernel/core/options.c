@@ -23,10 +23,10 @@ struct rondo_option {
 	u8 unit;
 };
 
+#define RONDO_FIELD(...)	.offset = offsetof(__VA_ARGS__), .size = sizeof_field(__VA_ARGS__)
 #define RONDO_OPTION(type, id, field, word, what, low, high, none)		\
 	{ .name = word, .min = low, .max = high, .unset = none,			\
-	  .attr = TCA_RONDO_##id, .unit = RONDO_##what,				\
-	  .offset = offsetof(struct type, field), .size = sizeof_field(struct type, field) }
+	  .attr = TCA_RONDO_##id, .unit = RONDO_##what, RONDO_FIELD(struct type, field) }
 #define QDISC_OPTION(...)	RONDO_OPTION(rondo_conf, __VA_ARGS__)
 #define CLASS_OPTION(...)	RONDO_OPTION(rondo_class_conf, __VA_ARGS__)
 

@@ -158,7 +158,7 @@ void rondo_reset(struct Qdisc *sch)
 	struct rondo_sched *q = qdisc_priv(sch);
 	struct rondo_class *cl;
 
-	rondo_for_each_class(q, cl) {
+	for (cl = q->unclassified; cl; cl = rondo_class_next(q, cl)) {
 		if (cl->children)
 			continue;
 		if (cl->child)
@@ -182,7 +182,7 @@ void rondo_destroy(struct Qdisc *sch)
 	/* Filters unbind from live classes, and a picker's classes may be linked. */
 	tcf_block_put(q->block);
 	if (q->kind->class_release) {
-		rondo_for_each_class(q, cl)
+		for (cl = q->unclassified; cl; cl = rondo_class_next(q, cl))
 			kfree(q->kind->class_release(q, cl));
 	}
 

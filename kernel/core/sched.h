@@ -302,10 +302,7 @@ static inline u32 rondo_weight(const struct rondo_class_conf *conf)
 	return conf->weight ?: 1;
 }
 
+/* The next class by minor, or NULL. A walk begins at q->unclassified. */
 struct rondo_class *rondo_class_next(const struct rondo_sched *q, const struct rondo_class *cl);
-
-/* The unclassified queue, then each class by minor. */
-#define rondo_for_each_class(q, cl) \
-	for (cl = (q)->unclassified; cl; cl = rondo_class_next(q, cl))
 
 #endif

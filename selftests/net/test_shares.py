@@ -71,15 +71,16 @@ def wide_weights(t):
 def only_ratios_matter(t):
     net = t.network()
     longest = []
-    for weights in "1 2", "100 200", "30000 60000":
+    # srrplus keeps its paper's order, which follows the bits of the weights. Its page says that
+    # it does not meet this limit for every factor, and 30000 is one for which it does not.
+    large = "25600 51200" if t.kind == "srrplus" else "30000 60000"
+    for weights in "1 2", "100 200", large:
         net.qdisc(f"bandwidth 2mbit nocodel weights {weights}")
         results = net.run(0, *(udp(cls=n, count=200 * n, trace=True, linger=3) for n in (1, 2)))
         served = order(results)[60:510]
         t.near(f"second class's part with {weights}", served.count(1) / len(served), 2 / 3, 0.02)
         longest.append(max(len(list(run)) for _, run in groupby(served)))
-        # srrplus keeps its paper's order, which follows the bits of the weights: see its page.
-        factor = 3 if (t.kind, weights) == ("srrplus", "30000 60000") else 2
-        t.at_most("longest burst", longest[-1], factor * longest[0], "packets")
+        t.at_most("longest burst", longest[-1], 2 * longest[0], "packets")
 
 
 @case(kinds=KINDS)
