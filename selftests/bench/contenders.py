@@ -20,6 +20,7 @@ CODEL = "target 10s interval 200s"
 FAST = "1tbit"
 # Weights and ceilings repeat after this many classes, so that the probe can copy the rest.
 TEMPLATES = 64
+INNER = 0x100  # a tree's inner classes are INNER + 2 to 7, each below INNER + half its number
 
 
 @dataclass(frozen=True)
@@ -31,9 +32,14 @@ class Job:
     hosts: bool = False         # share between hosts, then between their flows
     weighted: bool = False      # weights from 1 to 8, else equal
     ceilings: bool = False      # each class has its own
+    reserved: bool = False      # half of the classes have a rate in place of a weight
+    tree: bool = False          # the classes hang in pairs below two levels of inner ones
 
     def weight(self, minor: int) -> int:
         return 1 + (minor - 1) % 8 if self.weighted else 1
+
+    def parent(self, minor: int) -> str:
+        return f"1:{INNER + 4 + (minor - 1) // 2 % 4:x}" if self.tree else "1:"
 
     @staticmethod
     def ceiling(minor: int) -> int:
@@ -58,6 +64,8 @@ def _root(name: str, job: Job) -> str:
 def _class(name: str, job: Job, minor: int) -> str:
     weight = job.weight(minor)
     ceiling = job.ceiling(minor)
+    if name in OURS and job.reserved and minor % 2:
+        return f"{name} rate 100gbit"
     if name in OURS:
         return f"{name} weight {weight}" + (f" ceil {ceiling}" if job.ceilings else "")
     # Classes that never borrow are htb's cheapest case.
@@ -73,9 +81,11 @@ def _class(name: str, job: Job, minor: int) -> str:
 def class_lines(name: str, job: Job, device: str, most: int) -> list[str]:
     """Lines for tc -batch: the root qdisc, then at most `most` of its classes."""
     count = min(job.classes, most) if name in (*OURS, *TREES, "htb-pfifo") else 0
+    inner = [(INNER + n, f"1:{INNER + n // 2:x}" if n > 3 else "1:") for n in range(2, 8)]
+    classes = inner * job.tree + [(minor, job.parent(minor)) for minor in range(1, count + 1)]
     return [f"qdisc add dev {device} root handle 1: {_root(name, job)}",
-            *(f"class add dev {device} parent 1: classid 1:{minor:x} {_class(name, job, minor)}"
-              for minor in range(1, count + 1))]
+            *(f"class add dev {device} parent {parent} classid 1:{minor:x} "
+              + _class(name, job, minor) for minor, parent in classes)]
 
 
 def leaf_lines(name: str, job: Job, device: str) -> list[str]:

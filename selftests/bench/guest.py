@@ -3,6 +3,7 @@
 import shlex
 import subprocess
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -13,6 +14,7 @@ CLOCKS = {
     "instructions": ["-k", "6.12", "-i", "0"],
     "native": ["-k", "uml", "-a", "mem=2G"],
 }
+DEVICES = 16
 ROUTER_SHIFT = 3
 ROUTER = ["-k", "6.12", "-i", str(ROUTER_SHIFT)]
 
@@ -25,11 +27,14 @@ class Boot:
     def __init__(self, options: list[str]) -> None:
         self.options = options
         self.native = options == CLOCKS["native"]
+        self.clock = "native" if self.native else "instructions"
         # Reading the host's files makes an instruction-counted clock jump, so copy them first.
         self.script = [f". {shlex.quote(str(HERE / 'in-guest.sh'))}",
                        'cp -r "$OUT" /run/bench', "cd /run/bench"]
         self.files: dict[str, str] = {}
         self.outputs: dict[str, list[str]] = {}
+        self.readers: list[Callable[[], None]] = []
+        self.step("devices", "d", DEVICES)
 
     def file(self, lines: list[str]) -> str:
         """Hand the guest a file, and return its name there."""
@@ -43,7 +48,13 @@ class Boot:
         self.script.append(f"{shlex.join(map(str, words))} >$OUT/{name}")
         return self.outputs.setdefault(name, [])
 
+    def then(self, reader: Callable[[], None]) -> None:
+        """Call `reader` when the guest has ended."""
+        self.readers.append(reader)
+
     def run(self) -> None:
+        if not self.readers:
+            return
         with tempfile.TemporaryDirectory() as name:
             out = Path(name)
             for file, text in {**self.files, "script": "\n".join(self.script) + "\n"}.items():
@@ -55,3 +66,5 @@ class Boot:
                 raise BenchError(f"the guest ({' '.join(self.options)}) ended with {status}")
             for file, lines in self.outputs.items():
                 lines.extend((out / file).read_text().splitlines())
+        for reader in self.readers:
+            reader()

@@ -3,7 +3,7 @@
 import re
 import subprocess
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -62,22 +62,23 @@ def _attribute(lines: list[str], clock: str) -> Counter[Place]:
     return counts
 
 
-def profile(key: str, name: str, clock: str) -> dict[Place, float]:
-    """The cost per packet of each place: its share of the samples times the undisturbed cost."""
+def profile(boot: Boot, key: str, name: str, reader: Callable[[dict[Place, float]], None]) -> None:
+    """Hand `reader` each place's share of the samples times the undisturbed cost per packet."""
     work = WORKLOADS[key]
-    native = clock == "native"
-    boot = Boot(CLOCKS[clock])
-    boot.step("devices", 1)
     set_up(boot, work, [name])
-    plain = probe(boot, work, 1, rounds=work.rounds if native else 1)
-    packets = 60_000 if work.job.ceilings else 5_000_000 if native else 150_000
-    sampled = probe(boot, work, 1, sample_ns=30_000 if native else 3000,
+    plain = probe(boot, work, 1, rounds=work.rounds if boot.native else 1)
+    packets = 60_000 if work.job.ceilings else 5_000_000 if boot.native else 150_000
+    sampled = probe(boot, work, 1, sample_ns=30_000 if boot.native else 3000,
                     rounds=max(1, packets // (work.packets * work.runs)))
-    boot.run()
-    cost = mean_cost(work, clock, name, parse_runs(plain, [name])[name])
-    parse_runs(sampled, [name])
-    counts = _attribute(sampled, clock)
-    return {place: cost * count / counts.total() for place, count in counts.items()}
+    boot.step("clear_devices", 1)
+
+    def read() -> None:
+        cost = mean_cost(work, boot.clock, name, parse_runs(plain, [name])[name])
+        parse_runs(sampled, [name])  # raises if the run failed
+        counts = _attribute(sampled, boot.clock)
+        reader({place: cost * count / counts.total() for place, count in counts.items()})
+
+    boot.then(read)
 
 
 def by_function(costs: dict[Place, float]) -> dict[str, float]:

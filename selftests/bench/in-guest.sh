@@ -3,12 +3,12 @@
 # The steps that measure.py strings together and runs in a guest. Each prints its figures.
 set -euo pipefail
 
-# devices COUNT: make d0, d1 and so on, silent so that only the probe's packets reach them.
+# devices PREFIX COUNT: make PREFIX0 and so on, silent so that only the probe's packets reach them.
 devices() {
 	local n
 	echo 1 >/proc/sys/net/ipv6/conf/default/disable_ipv6
-	for ((n = 0; n < $1; n++)); do
-		echo "link add d$n up txqueuelen 1000 type dummy"
+	for ((n = 0; n < $2; n++)); do
+		echo "link add $1$n up txqueuelen 1000 type dummy"
 	done | ip -batch -
 }
 

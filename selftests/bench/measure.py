@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The measurements. Each adds its figures to one table."""
+"""The measurements. Each adds steps to a boot, and its figures to one table when that ends."""
 import errno
 import statistics
 from collections import defaultdict
@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from contenders import OURS, TEMPLATES, Job, all_lines, class_lines, leaf_lines
-from guest import CLOCKS, ROUTER, ROUTER_SHIFT, BenchError, Boot
+from guest import ROUTER_SHIFT, BenchError, Boot
 from workloads import SCALABLE, WORKLOADS, Workload
 
 # The key is "MEASUREMENT UNIT", then the contender.
@@ -88,48 +88,47 @@ def mean_cost(work: Workload, clock: str, name: str, runs: list[Run]) -> float:
     return statistics.median(costs) if work.job.ceilings else min(costs)
 
 
-def cost(figures: Figures, clock: str, keys: list[str], choose: Chooser, worst: bool) -> None:
+def cost(boot: Boot, figures: Figures, choose: Chooser, keys: list[str], worst: bool) -> None:
     """The cost per packet of the workloads `keys`, and with `worst` their dearest calls."""
-    boot = Boot(CLOCKS[clock])
-    native = boot.native
-    boot.step("devices", 16)
     means: dict[str, list[list[str]]] = defaultdict(list)
     calls: dict[str, list[str]] = {}
     # Set-ups of one workload lie apart, so that no busy spell of the host covers them all.
-    for setup in range(max(WORKLOADS[key].setups for key in keys) if native else 1):
+    for setup in range(max(WORKLOADS[key].setups for key in keys) if boot.native else 1):
         for key in keys:
             work = WORKLOADS[key]
             names = choose(work.contenders)
             if not names or setup >= work.setups:
                 continue
             set_up(boot, work, names)
-            rounds = work.rounds if native else max(1, 4 // work.runs)
+            rounds = work.rounds if boot.native else max(1, 4 // work.runs)
             means[key].append(probe(boot, work, len(names), rounds=rounds))
-            if worst and work.worst and not native:
+            if worst and work.worst and not boot.native:
                 calls[key] = probe(boot, work, len(names), each_call=1, rounds=rounds)
             boot.step("clear_devices", len(names))
-    boot.run()
 
-    for key, outputs in means.items():
-        work = WORKLOADS[key]
-        runs = parse_runs(sum(outputs, []), choose(work.contenders))
-        figures[f"{key} {clock}"] = {name: mean_cost(work, clock, name, own)
-                                     for name, own in runs.items()}
-    for key, lines in calls.items():
-        runs = parse_runs(lines, choose(WORKLOADS[key].contenders))
-        figures[f"{key} enqueue"] = {name: max(run.worst_enqueue for run in own)
-                                     for name, own in runs.items()}
-        figures[f"{key} dequeue"] = {name: max(run.worst_dequeue for run in own)
-                                     for name, own in runs.items()}
+    def read() -> None:
+        for key, outputs in means.items():
+            work = WORKLOADS[key]
+            runs = parse_runs(sum(outputs, []), choose(work.contenders))
+            figures[f"{key} {boot.clock}"] = {name: mean_cost(work, boot.clock, name, own)
+                                              for name, own in runs.items()}
+        for key, lines in calls.items():
+            runs = parse_runs(lines, choose(WORKLOADS[key].contenders))
+            figures[f"{key} enqueue"] = {name: max(run.worst_enqueue for run in own)
+                                         for name, own in runs.items()}
+            figures[f"{key} dequeue"] = {name: max(run.worst_dequeue for run in own)
+                                         for name, own in runs.items()}
+
+    boot.then(read)
 
 
-def memory(figures: Figures, choose: Chooser) -> None:
-    """Bytes per idle qdisc and per idle class. Nothing is freed, so nothing is reused."""
-    boot = Boot(CLOCKS["instructions"])
+def memory(boot: Boot, figures: Figures, choose: Chooser) -> None:
+    """Bytes per idle qdisc and class. It must come first, while there is no freed slab to reuse."""
     bare = choose((*OURS, "cake", "fq_codel"))
     classful = choose((*SCALABLE, "htb"))
-    boot.step("devices", len(bare) * (IDLE_QDISCS + 1) + len(classful))
-    devices = (f"d{n}" for n in range(1 << 16))
+    count = len(bare) * (IDLE_QDISCS + 1) + len(classful)
+    boot.step("devices", "m", count)
+    devices = (f"m{n}" for n in range(count))
     qdiscs, classes = {}, {}
     for name in bare:
         options = name if name == "fq_codel" else f"{name} bandwidth 1gbit"
@@ -141,29 +140,24 @@ def memory(figures: Figures, choose: Chooser) -> None:
         first, *lines = all_lines(name, WEIGHED, next(devices))
         boot.step("tc", "-batch", boot.file([first]))
         classes[name] = boot.step("memory", boot.file(lines))
-    boot.run()
-    figures["qdisc bytes"] = {name: int(out[0]) / IDLE_QDISCS for name, out in qdiscs.items()}
-    figures["class bytes"] = {name: int(out[0]) / WEIGHED.classes
-                              for name, out in classes.items()}
+    boot.then(lambda: figures.update({
+        "qdisc bytes": {name: int(out[0]) / IDLE_QDISCS for name, out in qdiscs.items()},
+        "class bytes": {name: int(out[0]) / WEIGHED.classes for name, out in classes.items()}}))
 
 
-def load(figures: Figures, choose: Chooser) -> None:
-    """Native milliseconds for tc -batch to add the classes one by one: the best of three."""
-    boot = Boot(CLOCKS["native"])
-    boot.step("devices", 1)
+def load(boot: Boot, figures: Figures, choose: Chooser) -> None:
+    """Milliseconds for tc -batch to add the classes one by one: the best of three."""
     times = defaultdict(list)
     for _ in range(3):
         for name in choose((*SCALABLE, "htb")):
             times[name].append(boot.step("load", boot.file(all_lines(name, LOADED, "d0"))))
             boot.step("clear_devices", 1)
-    boot.run()
-    figures["load native"] = {name: min(int(out[0]) for out in own) / 1000
-                              for name, own in times.items()}
+    boot.then(lambda: figures.update({"load native": {
+        name: min(int(out[0]) for out in own) / 1000 for name, own in times.items()}}))
 
 
-def router(figures: Figures, choose: Chooser) -> None:
+def router(boot: Boot, figures: Figures, choose: Chooser) -> None:
     """The highest accurate rate, and the instructions per forwarded packet at a lower one."""
-    boot = Boot(ROUTER)
     boot.step("router")
     root = "qdisc replace dev r1 root handle 1:"
     outputs = {}
@@ -178,7 +172,6 @@ def router(figures: Figures, choose: Chooser) -> None:
                                              for line in lines]))
         outputs[name] = boot.step("top_rate", change, ROUTER_KBITS)
         boot.step("tc", "qdisc", "del", "dev", "r1", "root")
-    boot.run()
-    figures["router instructions"] = {name: int(out[0]) >> ROUTER_SHIFT
-                                      for name, out in outputs.items()}
-    figures["router mbit"] = {name: int(out[1]) / 1000 for name, out in outputs.items()}
+    boot.then(lambda: figures.update({
+        "router instructions": {name: int(out[0]) >> ROUTER_SHIFT for name, out in outputs.items()},
+        "router mbit": {name: int(out[1]) / 1000 for name, out in outputs.items()}}))

@@ -26,7 +26,7 @@ def draw(figures: Figures, file: Path) -> None:
         ratios = {}
         for key, work in reversed(WORKLOADS.items()):
             own = figures[f"{key} {clock}"]
-            if "htb" in own:
+            if "htb" in own and "pdrr" in own:
                 ratios[work.title.replace("`", "")] = own["pdrr"] / own["htb"]
         bottom.bar_label(bottom.barh(list(ratios), list(ratios.values()), color=BLUE),
                          fmt="%.2f", padding=3)

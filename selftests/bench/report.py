@@ -111,17 +111,17 @@ def _grid(figures: Figures, corner: str, titles: dict[str, str], ratios: bool = 
     return table([corner, *(TITLES[name] for name in names)], rows)
 
 
-def _profile(figures: Figures, key: str, rows: int = 12) -> str:
+def _profile(figures: Figures, kind: str, rows: int = 12) -> str:
     """The dearest functions under each clock, side by side."""
     columns = []
     for clock in CLOCKS:
-        costs = list(figures.get(f"profile {key} {clock}", {}).items())
+        costs = list(figures.get(f"profile {kind} {clock}", {}).items())
         if len(costs) <= rows:
             return ""
         costs[rows:] = [("(the rest)", sum(cost for _, cost in costs[rows:]))]
         columns.append([(name if name[0] == "(" else f"`{name}`", f"{cost:.0f}")
                         for name, cost in costs])
-    return table(["Function", "Instructions", "Function", "Nanoseconds"],
+    return table([f"{kind}: function", "Instructions", "Function", "Nanoseconds"],
                  [[*a, *b] for a, b in zip(*columns)], left=4)
 
 
@@ -142,8 +142,8 @@ def tables(figures: Figures) -> dict[str, str]:
         "router mbit": "Highest accurate rate, Mbit/s",
         "router instructions": f"Instructions per packet at {ROUTER_KBITS // 1000} Mbit/s"},
         ratios=True)
-    for key in WORKLOADS:
-        made[f"profile-{key}"] = _profile(figures, key)
+    for kind in OURS:
+        made[f"profile-{kind}"] = _profile(figures, kind)
     made["targets"] = target_table(figures)
     return {name: text for name, text in made.items() if text}
 
