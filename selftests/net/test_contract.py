@@ -47,16 +47,19 @@ def tbf_rate(rig, rate):
 
 @contract
 def activate_by_membership(t):
-    """netem's duplicate enters our enqueue from inside our call to netem."""
+    """netem's duplicate enters our enqueue from inside our call to netem.
+
+    Some kernels allow a duplicating netem only as the one netem of its tree.
+    """
     rig = Rig(t)
     for options in RELEASE, HOLD, f"{HOLD} limit 3":
-        rig.build(options)
         for leaf in BOTH:
+            rig.build(options)
             rig.tc(f"qdisc add parent {leaf} netem duplicate 100%")
             rig.send(5, leaf)
             rig.offered += 5
             rig.check_levels()
-        rig.settle(lossless="limit" not in options)
+            rig.settle(lossless="limit" not in options)
     # The duplicate is queued, and the original that follows it is not.
     rig.build(HOLD)
     rig.tc("qdisc add parent 1:1 netem duplicate 100% limit 1")
