@@ -47,7 +47,7 @@ $(O)/fuzz: tests/fuzz.c $(wildcard lib/* plugin/*) ../kernel/uapi/rondo.h Makefi
 
 # CASES="WORD ..." runs only the cases whose names hold one of the words.
 check: all $(O)/fake_kernel.so $(O)/fuzz
-	BUILD=$(O) tests/run $(CASES)
+	MAKEFLAGS= BUILD=$(O) tests/run $(CASES)
 
 fuzz: $(O)/fuzz
 	mkdir -p $(O)/corpus
