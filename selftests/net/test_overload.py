@@ -76,11 +76,12 @@ def a_flood_costs_others_nothing(t):
 
 @case(quick=True)
 def small_packet_flood(t):
+    """The flood is too fast for CoDel, which alone would hold a slower one below the limit."""
     net = t.network(rtt=20)
     net.qdisc("bandwidth 10mbit memory_limit 4mb weights 1 1")
-    _, bulk = net.run(2.5, udp(cls=1, flows=1000, size=64, rate=8, burst=32, start=0.5),
+    _, bulk = net.run(2.5, udp(cls=1, flows=1000, size=64, rate=12, burst=32, start=0.5),
                       tcp(cls=2, flows=2), warmup=1.2)
-    t.check(net.classes()[1].stats["drops_memory"] or not t.timed, "the limit was not reached")
+    t.at_least("dropped at the limit", net.classes()[1].stats["drops_memory"], 1, "packets")
     peak = net.stats().stats["memory_peak"]
     t.check(peak <= (4 << 20) + 4096, f"{peak} bytes were held")
     t.near("TCP", bulk.rate, 5, 0.1, "Mbit/s")
