@@ -164,6 +164,7 @@ def runts_without_link_header(t):
     """A tun device carries packets of a single byte."""
     netns = t.namespace()
     netns.sysctl({"net.ipv6.conf.default.disable_ipv6": 1})
+    netns.run("modprobe tun")
     with netns.entered(), open("/dev/net/tun", "r+b", buffering=0) as tun:
         fcntl.ioctl(tun, 0x400454ca, struct.pack("16sH22x", b"t0", 0x1001))
         netlink.Netlink(netns).set_up(netns.ifindex("t0"), True)
