@@ -9,6 +9,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tempfile
 import traceback
 from contextlib import suppress
 from glob import glob
@@ -19,6 +20,11 @@ from .checks import Failure
 from .context import Test
 
 MARK = "@@ "
+STOCK_MODULES = (
+    *(f"sch_{name}" for name in ("cake", "codel", "drr", "ets", "fq", "hfsc", "htb", "ingress",
+                                 "netem", "pie", "plug", "prio", "qfq", "red", "sfq", "tbf")),
+    *(f"cls_{name}" for name in ("basic", "flower", "fw", "matchall", "u32")),
+    "act_gact", "act_mirred")
 
 
 def report(**event: Any) -> None:
@@ -38,15 +44,22 @@ def keep_in_memory(path: str) -> None:
 
 
 def warm_up() -> None:
-    """The simulated clock jumps whenever a file of the host is opened, so stop that from happening
-    to the programs that cases start under traffic."""
+    """The simulated clock jumps whenever a file of the host is looked for, so stop that from
+    happening to the programs that cases start under traffic, and to the modules that tc asks for.
+    """
+    subprocess.run(["modprobe", "-qa", *STOCK_MODULES])
+    # tc looks there for every kind, the stock ones too.
+    plugins = tempfile.mkdtemp(dir="/run")
+    for plugin in glob(os.environ["TC_LIB_DIR"] + "/*.so"):
+        shutil.copy(plugin, plugins)
+    os.environ["TC_LIB_DIR"] = plugins
     programs = [shutil.which(name) or name for name in ("tc", "ip", "ping", "rondo", "iperf3")]
     libraries = re.findall(r"(/\S+) \(0x", "".join(
         subprocess.run([program], env={"LD_TRACE_LOADED_OBJECTS": "1"}, capture_output=True,
                        text=True).stdout for program in programs))
     for path in {*programs, *libraries, shutil.which("traffic") or "", "/etc/ld.so.cache",
                  "/etc/nsswitch.conf", "/etc/gai.conf", "/etc/localtime", *glob("/etc/iproute2/*"),
-                 *glob(os.environ["TC_LIB_DIR"] + "/*.so"), str(cases.TOP / "kernel/uapi/rondo.h"),
+                 str(cases.TOP / "kernel/uapi/rondo.h"),
                  *glob("/usr/lib/locale/C.utf8/**", recursive=True)}:
         keep_in_memory(path)
 
