@@ -79,7 +79,7 @@ read_counters() {
 }
 
 # shape_at CHANGE KBITS SECONDS: apply the tc line CHANGE, with KBITS in place of each @, and set
-# $sent in kbit/s and $busy in nanoseconds per packet.
+# $sent in kbit/s, $busy in nanoseconds per packet and the CPU's $load in percent.
 shape_at() {
 	local now idle bytes packets was
 	tc -batch - <<<"${1//@/$2kbit}"
@@ -90,6 +90,7 @@ shape_at() {
 	read_counters
 	sent=$(((bytes - was[2]) * 8000 / (now - was[0])))
 	busy=$((((now - was[0]) * 1000 - (idle - was[1])) / (packets - was[3])))
+	load=$((100 - (idle - was[1]) / 10 / (now - was[0])))
 }
 
 # keeps CHANGE KBITS SECONDS: as shape_at, and succeed if that rate was sent within 2%.
@@ -99,19 +100,20 @@ keeps() {
 }
 
 # top_rate CHANGE KBITS: print the busy time per packet at KBITS, and the highest rate that is
-# kept. The search ends in steps of 1% from above, so that one unlucky second costs only that.
+# kept. The rate only rises, since a full CPU that has lost its queue does not get it back: by 15%
+# while a tenth of the CPU is idle, and then by 2% until three rates in a row are missed.
 top_rate() {
-	local sent busy rate=$2
+	local sent busy load rate=$2 kept=$2 missed=0
 	sleep 1
 	keeps "$1" "$rate" 2 || { echo "sent $sent kbit/s when set to $rate" >&2; return 1; }
 	echo "$busy"
-	while rate=$((rate * 7 / 4)); keeps "$1" $rate 0.5; do :; done
-	rate=$((sent * 105 / 100))
-	while keeps "$1" $rate 1; do
-		rate=$((rate * 105 / 100))
+	while ((missed < 3)); do
+		rate=$((rate * (load < 90 ? 115 : 102) / 100))
+		if keeps "$1" $rate 1; then
+			kept=$rate missed=0
+		else
+			missed=$((missed + 1))
+		fi
 	done
-	while rate=$((rate * 99 / 100)); ! keeps "$1" $rate 1; do
-		((rate > $2)) || return
-	done
-	echo $rate
+	echo "$kept"
 }
