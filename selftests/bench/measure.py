@@ -15,7 +15,9 @@ Figures = dict[str, dict[str, float]]
 Chooser = Callable[[Sequence[str]], list[str]]
 
 LOADED = Job(5000, ceilings=True)
-WEIGHED = Job(2000, ceilings=True)
+# Enough classes that stray allocations of 50 KB do not show.
+WEIGHED = {name: Job(1000 if name == "htb" else 10_000, ceilings=True)
+           for name in (*SCALABLE, "htb")}
 IDLE_QDISCS = 32
 ROUTER_KBITS = 25_000
 FAILURES = {
@@ -125,7 +127,7 @@ def cost(boot: Boot, figures: Figures, choose: Chooser, keys: list[str], worst: 
 def memory(boot: Boot, figures: Figures, choose: Chooser) -> None:
     """Bytes per idle qdisc and class. It must come first, while there is no freed slab to reuse."""
     bare = choose((*OURS, "cake", "fq_codel"))
-    classful = choose((*SCALABLE, "htb"))
+    classful = choose([*WEIGHED])
     count = len(bare) * (IDLE_QDISCS + 1) + len(classful)
     boot.step("devices", "m", count)
     devices = (f"m{n}" for n in range(count))
@@ -137,12 +139,13 @@ def memory(boot: Boot, figures: Figures, choose: Chooser) -> None:
         boot.step("tc", "-batch", boot.file([first]))  # loads the module
         qdiscs[name] = boot.step("memory", boot.file(lines))
     for name in classful:
-        first, *lines = all_lines(name, WEIGHED, next(devices))
+        first, *lines = all_lines(name, WEIGHED[name], next(devices))
         boot.step("tc", "-batch", boot.file([first]))
         classes[name] = boot.step("memory", boot.file(lines))
     boot.then(lambda: figures.update({
         "qdisc bytes": {name: int(out[0]) / IDLE_QDISCS for name, out in qdiscs.items()},
-        "class bytes": {name: int(out[0]) / WEIGHED.classes for name, out in classes.items()}}))
+        "class bytes": {name: int(out[0]) / WEIGHED[name].classes
+                        for name, out in classes.items()}}))
 
 
 def load(boot: Boot, figures: Figures, choose: Chooser) -> None:
