@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """The commands of Documentation/recipes.md, and the figures on that page."""
 import json
+import os
 import re
 import time
 
@@ -23,8 +24,9 @@ def recipe(t, netns, heading):
 
 def busy_time():
     """Seconds in which the CPU was not idle, from some start."""
-    with open("/proc/timer_list") as file:
-        return time.monotonic() - int(re.search(r"idle_sleeptime *: (\d+)", file.read())[1]) / 1e9
+    with open("/proc/stat") as file:
+        idle, iowait = map(int, file.readline().split()[4:6])
+    return time.monotonic() - (idle + iowait) / os.sysconf("SC_CLK_TCK")
 
 
 def home(t, classes=False):
