@@ -106,9 +106,10 @@ def from_htb(t):
 @case(kinds=["hrr"], timeout=600)
 def an_ordinary_day(t):
     net, tree = t.network(rtt=20), make_tree(1)
-    start = time.monotonic()
+    # CPU time, since the clock jumps while bash and awk are fetched from the host.
+    start = sum(os.times()[2:4])
     warnings = load(net, tree, 10000)
-    t.record("loading 5,110 classes and 5,000 filters", time.monotonic() - start, "s")
+    t.record("loading 5,110 classes and 5,000 filters", sum(os.times()[2:4]) - start, "s")
     t.equal("classes", net.stats().stats["classes"], len(tree))
     t.contains(warnings, "1:6e is oversold by 81mbit")
 
