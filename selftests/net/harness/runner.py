@@ -17,7 +17,7 @@ from .worker import MARK
 
 GUEST = str(TOP / "selftests/lab/guest")
 TURN = 100      # seconds after which a guest starts no more cases, so that others get its slot
-SLOW = 6        # how much longer a case may take on a kernel that does not keep time
+SLOW = 6        # how much longer a case or a turn may take on a kernel that does not keep time
 
 
 @dataclass
@@ -45,6 +45,9 @@ class Batch:
         if self.broken:
             return 0
         return sum(not (self.directory / str(i)).exists() for i in range(len(self.cases)))
+
+    def slowness(self) -> int:
+        return 1 if self.timed else SLOW
 
 
 class Runner:
@@ -118,7 +121,8 @@ class Runner:
 
     def _start(self, batch: Batch, number: int) -> "subprocess.Popen[str]":
         clock = ["-s", "2"] if batch.shift is None else ["-i", str(batch.shift)]
-        limit = 300 + TURN + max(self._timeout(batch, case) for case in batch.cases)
+        longest = max(self._timeout(batch, case) for case in batch.cases)
+        limit = 300 + TURN * batch.slowness() + longest
         return subprocess.Popen(
             [GUEST, "-n", "-k", batch.kernel, *clock, "-t", str(limit), *self._options,
              "-o", str(batch.directory.parent), "python3", "-Sm", "harness.worker",
@@ -130,7 +134,7 @@ class Runner:
     def _timeout(batch: Batch, case: Case) -> int:
         # Other work on this machine slows a guest down without its being hung.
         crowding = max(1, os.getloadavg()[0] / (os.cpu_count() or 1))
-        return round(case.timeout * crowding * (1 if batch.timed else SLOW))
+        return round(case.timeout * crowding * batch.slowness())
 
     def _boot(self, batch: Batch) -> None:
         number = next(self._numbers)
@@ -159,7 +163,7 @@ class Runner:
                 self._add(Outcome(current.name, batch.kernel, time.monotonic() - began,
                                   event["errors"], event["figures"], lines + event["notes"]))
                 current, lines = None, []
-            if time.monotonic() - first > TURN:
+            if time.monotonic() - first > TURN * batch.slowness():
                 (batch.directory / f"leave-{number}").touch()
 
         watchdog.cancel()
