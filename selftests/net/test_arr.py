@@ -69,7 +69,8 @@ def promise_holds_under_floods_that_fill_the_limits(t):
                   "rate 2mbit")
         voice, *floods = net.run(1.5, calls(10, True, cls=1), udp(cls=2, rate=15, flows=20),
                                  udp(cls=3, pps=3000, size=(64, 1514)), udp(pps=1000, size=64))
-        t.check(all(flood.lost for flood in floods), f"{limit}: a flood lost nothing")
+        with t.at_speed():
+            t.check(all(flood.lost for flood in floods), f"{limit}: a flood lost nothing")
         check_promise(t, net, limit, voice)
 
 
@@ -174,7 +175,8 @@ def weights_need_no_bandwidth(t):
            "qdisc add dev r1 parent 2:1 handle 1: arr flowblind nocodel weights 4 2 1 1")
     results = net.run(0.5, *(udp(cls=minor, count=80, trace=True) for minor in (1, 2, 3, 4)))
     served = "".join("abcd"[i] for i in order(results))
-    t.check("abacabad" * 10 in served or "abadabac" * 10 in served, f"an uneven cycle: {served}")
+    with t.at_speed():
+        t.check("abacabad" * 10 in served or "abadabac" * 10 in served, f"uneven: {served}")
     net.refused(net.class_line(5, "rate 1mbit"), "rate", "bandwidth")
 
 

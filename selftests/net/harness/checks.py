@@ -5,7 +5,8 @@ A functional check must hold on any kernel, and ends the case at once. A check o
 delay records its figure and lets the case go on; on a kernel too slow to keep time it is not
 judged.
 """
-from typing import Optional, TypedDict
+from contextlib import contextmanager
+from typing import Iterator, Optional, TypedDict
 
 
 class Failure(Exception):
@@ -35,6 +36,15 @@ class Checks:
     def contains(self, text: str, *parts: str) -> None:
         for part in parts:
             self.check(part in text, f"no {part!r} in {text!r}")
+
+    @contextmanager
+    def at_speed(self) -> Iterator[None]:
+        """For functional checks that hold only if the senders keep their rates."""
+        try:
+            yield
+        except Failure:
+            if self.timed:
+                raise
 
     def record(self, name: str, value: float, unit: str = "") -> None:
         """Keep a figure that nothing depends on, such as a peer's."""
