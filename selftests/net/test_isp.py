@@ -35,12 +35,16 @@ def make_tree(scale):
     return {i: Node(n.parent, n.rate * scale, n.ceil * scale) for i, n in tree.items()}
 
 
-def recipe(net, heading, index=0, **variables):
+def attempt(net, heading, index=0, **variables):
     """Run one of the page's blocks on the router."""
     section = (TOP / "Documentation/recipes-hrr.md").read_text().split(f"# {heading}\n")[1]
     script = "".join(f"{name}={value}\n" for name, value in variables.items())
     script += re.findall(r"```sh\n(.*?)```", section, re.S)[index]
-    done = net.router.attempt(["bash", "-eo", "pipefail", "-c", "DEV=r1 FIELD=src_ip\n" + script])
+    return net.router.attempt(["bash", "-eo", "pipefail", "-c", "DEV=r1 FIELD=src_ip\n" + script])
+
+
+def recipe(net, heading, index=0, **variables):
+    done = attempt(net, heading, index, **variables)
     assert done.returncode == 0, done.stderr[-1000:]
     return done
 
@@ -55,6 +59,25 @@ def load(net, tree, link):
                          f"{address}\n")
         export.flush()
         return recipe(net, "Load the tree", EXPORT=export.name, LINK=f"{link}mbit").stderr
+
+
+@case(kinds=("hrr",))
+def export_from_a_spreadsheet(t):
+    net = t.network()
+    text = ('\ufeffID;Parent;Minimum;Maximum;Address\r\n1;0;10 Mbit;20 Mbit;\r\n;;;;\r\n'
+            '"2";"1";"1mbit";"5mbit";"10.3.0.1"\r\n')
+    with tempfile.NamedTemporaryFile("w", encoding="utf-8") as export:
+        print(text, end="", file=export, flush=True)
+        recipe(net, "Load the tree", EXPORT=export.name, LINK="100mbit")
+        t.equal("ceilings", {minor: c.options["ceil"] for minor, c in net.classes().items()},
+                {1: 2_500_000, 2: 625_000})
+
+        before = net.router.configuration()
+        print("3;1;1mbit;5mbit;\r\nTotal;;12;30;", file=export, flush=True)
+        done = attempt(net, "Load the tree", EXPORT=export.name, LINK="50mbit")
+        t.check(done.returncode, "a line of totals was accepted")
+        t.contains(done.stderr, "line 6 needs two ids")
+        t.equal("configuration", net.router.configuration(), before)
 
 
 def fair_rates(tree, link, busy):
