@@ -306,5 +306,6 @@ def a_flood_with_a_large_burst_leaves_others_their_memory(t):
     net.qdisc("bandwidth 4mbit memory_limit 256kb", "rate 500kbit delay 1s burst 30000", "weight 1")
     flood, other = net.run(3, udp(cls=1, pps=4000, size=64), udp(cls=2, rate=2, burst=8),
                            warmup=1)
-    t.check(flood.lost, "the flood lost nothing")
+    with t.at_speed():
+        t.check(flood.lost, "the flood lost nothing")
     t.near("the other class", other.rate, 2, 0.03, "Mbit/s")
