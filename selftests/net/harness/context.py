@@ -13,6 +13,8 @@ LOG_WARNING = 4
 HARMLESS = ("taint", "hrtimer: interrupt took", "clocksource", "sched: RT throttling",
             "sched: DL replenish", "perf: interrupt took", "Disabling lock debugging",
             "missing module BTF")
+# On the real clock, the host can keep a guest's CPU waiting in the middle of a dequeue.
+STALLED = ("htb: too many events",)
 
 
 class Test(Checks):
@@ -23,7 +25,7 @@ class Test(Checks):
         self.simulated = simulated
         self.notes: list[str] = []
         self._namespaces: list[Namespace] = []
-        self._allowed = list(HARMLESS)
+        self._allowed = [*HARMLESS, *(() if simulated else STALLED)]
         self._must_drain = True
         self._log = os.open("/dev/kmsg", os.O_RDONLY | os.O_NONBLOCK)
         os.lseek(self._log, 0, os.SEEK_END)

@@ -8,6 +8,7 @@
 With IPv6, 10.N.0.M is also fd0N::M. The shaped device is r1, or ifb0 for downloads. The round
 trip is all added where c0 sends, so an upload's one-way delay is the qdisc's alone.
 """
+import os
 import time
 from dataclasses import replace
 from itertools import count
@@ -75,6 +76,10 @@ class Network:
         self.router.sysctl({"net.ipv4.ip_forward": 1, "net.ipv4.ip_forward_update_priority": 0,
                             "net.ipv6.conf.all.forwarding": 1})
         self.sender.sysctl({"net.ipv6.ip_nonlocal_bind": 1})
+        if not simulated and os.path.exists("/proc/sys/net/core/rps_default_mask"):
+            # veth receives on the CPU that sent, so packets sent by two CPUs overtake each other.
+            for netns, mask in (self.sender, 1), (self.router, 2), (self.receiver, 1):
+                netns.sysctl({"net.core.rps_default_mask": mask})
         self._connect((False, True) if ipv6 else (False,), arp, mtu, queues, ifb)
         if ipv6:
             time.sleep(1.5)     # until the links are up and the multicast reports are over
