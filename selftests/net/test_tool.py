@@ -57,7 +57,9 @@ def stats_count_traffic(t):
     t.equal("bytes", [x["bytes"] for x in (first["stats"], second["stats"],
                                            q["stats"]["unclassified"], q["stats"])],
             [one.received * 500, 2100, 300, one.received * 500 + 2400])
-    t.check(one.lost and not two.lost and not stray.lost, "only the first class should lose")
+    t.equal("lost by the others", (two.lost, stray.lost), (0, 0))
+    with t.at_speed():
+        t.check(one.lost, "the first class lost nothing")
     t.equal("drops", (first["stats"]["drops"], first["stats"]["drops_limit"]), (one.lost,) * 2)
     t.equal("delay", first["stats"]["delay_max_us"], net.classes()[1].stats["delay_max"])
     t.equal("leaves", (first["leaf"], second["leaf"]), (None, "2:"))

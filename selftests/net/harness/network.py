@@ -178,8 +178,10 @@ class Network:
         simple = s.proto != "tcp" and not s.reverse and (s.host, s.hosts) == (1, 1)
         client = s.client or ("router" if s.priority or s.mark or s.cls and simple else "sender")
         src = address(2, 1, s.ipv6) if client == "router" else address(3, s.host, s.ipv6)
+        # On the real clock, a sender that catches up holds the other streams for half a second.
+        linger = s.linger or (0.5 if self._simulated else 2)
         s = replace(s, client=client, port=s.port or next(self._ports), src=s.src or src,
-                    dst=s.dst or address(2, 2, s.ipv6))
+                    dst=s.dst or address(2, 2, s.ipv6), linger=linger)
         return replace(s, cls=0, priority=0x10000 + s.cls) if client == "router" and s.cls else s
 
     def start(self, seconds: float, *streams: Stream, warmup: float = 0) -> Traffic:

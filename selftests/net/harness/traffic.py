@@ -56,7 +56,7 @@ class Stream:
     off: float = 0
     ect: bool = False
     gso: int = 0                # segments in each offload packet
-    linger: float = 0.5         # give up on the rest after so long without an arrival
+    linger: float = 0           # give up after so long without an arrival; by default 0.5 or more
     trace: bool = False         # fills Result.arrivals
 
     # Raw frames
