@@ -34,6 +34,15 @@ def rates(t):
     t.between("ping", net.ping().wait().median, 20, 21, "ms")
 
 
+@case(smp=True)
+def a_sender_that_is_behind_can_be_stopped(t):
+    traffic = t.network().start(100, udp(pps=10_000_000, size=64))
+    traffic.at(0.5)
+    result, = traffic.stop()
+    t.check(result.sent, "nothing was sent")
+    t.check(traffic.now() < 100, "it ran to its end")
+
+
 @case()
 def stuck_backlog_is_noticed(t):
     net = t.network()

@@ -18,6 +18,7 @@
 #include <sys/epoll.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
+#include <sys/signalfd.h>
 #include <time.h>
 
 #include "stream.h"
@@ -85,22 +86,39 @@ static void parse_stream(struct stream *s, char *text)
 	s->protocol = strcmp(s->proto, "tcp") ? &datagram_protocol : &tcp_protocol;
 }
 
-/* Serve the TCP sockets until @due. Returns false on SIGINT, which is only let in here. */
+/* As an event, since epoll lets no signal in when it has no time to wait. It is reported once. */
+static void watch_for_sigint(void)
+{
+	struct epoll_event event = { .events = EPOLLIN | EPOLLONESHOT };
+	sigset_t set;
+	int fd;
+
+	sigemptyset(&set);
+	sigaddset(&set, SIGINT);
+	sigprocmask(SIG_BLOCK, &set, NULL);
+	fd = must(signalfd(-1, &set, 0), "signalfd");
+	must(epoll_ctl(epoll_fd, EPOLL_CTL_ADD, fd, &event), "epoll_ctl");
+}
+
+/* Serve the TCP sockets until @due. Returns false on SIGINT. */
 static bool wait_until(int64_t due)
 {
 	int64_t left = due - now();
 	struct epoll_event events[64];
 	struct timespec timeout = {};
-	sigset_t none;
+	bool go_on = true;
 	int n;
 
 	if (left > 0)
 		timeout = (struct timespec){ left / SEC, left % SEC };
-	sigemptyset(&none);
-	n = epoll_pwait2(epoll_fd, events, ARRAY_SIZE(events), &timeout, &none);
-	for (int i = 0; i < n; i++)
-		tcp_ready(events[i].data.ptr);
-	return n >= 0;
+	n = epoll_pwait2(epoll_fd, events, ARRAY_SIZE(events), &timeout, NULL);
+	for (int i = 0; i < n; i++) {
+		if (events[i].data.ptr)
+			tcp_ready(events[i].data.ptr);
+		else
+			go_on = false;
+	}
+	return go_on;
 }
 
 static void run(struct stream *streams, struct stream *end)
@@ -130,27 +148,18 @@ static void run(struct stream *streams, struct stream *end)
 	}
 }
 
-static void interrupted(int signal)
-{
-	(void)signal;
-}
-
 int main(int argc, char **argv)
 {
 	struct stream *streams = allocate(argc, sizeof(*streams)), *end = streams + argc - 1, *s;
 	const struct rlimit files = { 1 << 17, 1 << 17 };
-	sigset_t blocked;
 
 	if (argc < 2)
 		errx(2, "usage: traffic KEY=VALUE,KEY=VALUE,... ...");
-	sigemptyset(&blocked);
-	sigaddset(&blocked, SIGINT);
-	sigprocmask(SIG_BLOCK, &blocked, NULL);
-	signal(SIGINT, interrupted);
 	signal(SIGPIPE, SIG_IGN);
 	must(setrlimit(RLIMIT_NOFILE, &files), "setrlimit");
 	must(prctl(PR_SET_TIMERSLACK, 1), "prctl");
 	epoll_fd = must(epoll_create1(0), "epoll_create1");
+	watch_for_sigint();
 
 	for (s = streams; s < end; s++) {
 		parse_stream(s, *++argv);
