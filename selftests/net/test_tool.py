@@ -140,21 +140,22 @@ def check_no_queue(t):
     net = t.network()
     check(t, net.router, 1, "r1: no Rondo qdisc", "tc qdisc replace dev r1 root pdrr",
           command="rondo check dev r1")
-    for options, advice in ("", "Turn the shaper on"), ("bandwidth 1gbit", "Lower bandwidth"):
-        net.qdisc(options)
-        net.run(0.5, udp(rate=4, size=200))
-        command, = check(t, net.router, 1, "r1 (pdrr 1:): no queue ever forms", advice)
-    net.router.sh(command.replace("RATE", "3mbit"))
-    net.run(0.2, udp(rate=4, size=200))
-    net.router.drain()
-    check(t, net.router, 0, "No problem")
+    with t.at_speed():
+        for options, advice in ("", "Turn the shaper on"), ("bandwidth 1gbit", "Lower bandwidth"):
+            net.qdisc(options)
+            net.run(0.5, udp(rate=4, size=200))
+            command, = check(t, net.router, 1, "r1 (pdrr 1:): no queue ever forms", advice)
+        net.router.sh(command.replace("RATE", "3mbit"))
+        net.run(0.2, udp(rate=4, size=200))
+        net.router.drain()
+        check(t, net.router, 0, "No problem")
 
 
 @case()
 def check_unclassified(t):
     net = t.network()
-    net.qdisc("bandwidth 3mbit", "dscp EF")
-    net.run(0.5, udp(rate=3, size=200), udp(rate=1, size=200, dscp=46))
+    net.qdisc("bandwidth 3mbit nocodel", "dscp EF")
+    net.run(0, udp(rate=3, size=200, count=900), udp(rate=1, size=200, count=300, dscp=46))
     net.router.sh("\n".join(check(t, net.router, 1, "most traffic is unclassified", "75%")))
     t.equal("default", net.stats().options["default"], 1)
     check(t, net.router, 0, "No problem")
@@ -188,8 +189,10 @@ def check_broken_contract(t):
     net.run(0.3, udp(cls=1, count=1, size=500))
     check(t, net.router, 0, "No problem")
     net.run(0.3, udp(cls=1, count=60, size=500), udp(cls=1, count=2, size=501))
-    check(t, net.router, 1, "r1 (arr 1:1): a packet waited", "past the bound", "were beyond",
-          "2 packets were larger than maxpkt", "tc class change dev r1 classid 1:1 arr maxpkt auto")
+    check(t, net.router, 1, "2 packets were larger than maxpkt",
+          "tc class change dev r1 classid 1:1 arr maxpkt auto")
+    with t.at_speed():
+        check(t, net.router, 1, "r1 (arr 1:1): a packet waited", "past the bound", "were beyond")
 
 
 @case(quick=True)

@@ -39,7 +39,8 @@ def a_flood_starves_nobody(t):
               "rate 1mbit delay 20ms", "rate 2mbit")
     flood, voice, data, rest = net.run(3, udp(cls=1, rate=20), udp(cls=2, rate=0.9, size=214),
                                        udp(cls=3, rate=1.9), udp(rate=2), warmup=0.5)
-    t.check(flood.lost and net.classes()[1].stats["beyond_contract"], "it was no flood")
+    with t.at_speed():
+        t.check(flood.lost and net.classes()[1].stats["beyond_contract"], "it was no flood")
     t.at_least("the flooder", flood.rate, 6.5 * 0.99, "Mbit/s")
     t.equal("packets lost within a contract", voice.lost + data.lost, 0)
     t.at_most("worst delay with a target of 20 ms", voice.delay_max, 20, "ms")
