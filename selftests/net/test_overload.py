@@ -10,20 +10,21 @@ def codel_marks_or_drops(t):
     net = t.network(ipv6=True)
     net.qdisc("bandwidth 3mbit", "", "nocodel")
 
-    def overload(minor, **stream):
+    def overload(name, wanted, minor, **stream):
         before = net.classes()[minor].stats
         result, = net.run(1, udp(cls=minor, rate=3.6, **stream))
         after = net.classes()[minor].stats
         t.equal("marks and drops counted", (result.marked, result.lost),
-                tuple(after[name] - before[name] for name in ("ecn_marks", "drops_codel")))
-        return bool(result.marked), bool(result.lost)
+                tuple(after[key] - before[key] for key in ("ecn_marks", "drops_codel")))
+        with t.at_speed():
+            t.equal(f"marked, dropped: {name}", (bool(result.marked), bool(result.lost)), wanted)
 
-    t.equal("marked, dropped: ECN", overload(1, ect=True), (True, False))
-    t.equal("marked, dropped: ECN over IPv6", overload(1, ect=True, ipv6=True), (True, False))
-    t.equal("marked, dropped: no ECN", overload(1), (False, True))
-    t.equal("marked, dropped: nocodel", overload(2, ect=True), (False, False))
+    overload("ECN", (True, False), 1, ect=True)
+    overload("ECN over IPv6", (True, False), 1, ect=True, ipv6=True)
+    overload("no ECN", (False, True), 1)
+    overload("nocodel", (False, False), 2, ect=True)
     net.change("noecn")
-    t.equal("marked, dropped: noecn", overload(1, ect=True), (False, True))
+    overload("noecn", (False, True), 1, ect=True)
 
 
 @case()
