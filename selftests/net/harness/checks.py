@@ -3,7 +3,7 @@
 
 A functional check must hold on any kernel, and ends the case at once. A check of a rate or a
 delay records its figure and lets the case go on; on a kernel too slow to keep time it is not
-judged.
+judged, and nor is a functional check under at_speed.
 """
 from contextlib import contextmanager
 from typing import Iterator, Optional, TypedDict
