@@ -123,6 +123,8 @@ void rondo_audit(struct rondo_sched *q)
 	}
 	rondo_expect(count.qlen == q->qlen && count.mem == q->mem && count.flows == q->flows);
 	rondo_expect(busy_leaves == q->busy_leaves && classes == q->classes);
+	rondo_expect(rondo_flows_lent(q) <= rondo_flows_lendable(q));
+	rondo_expect(q->flow_pool.size > rondo_flows_lendable(q) + classes);
 	rondo_expect(sch->q.qlen >= count.qlen + child_qlen);
 	rondo_expect(eligible == !q->kind->idle(q));
 

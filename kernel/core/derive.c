@@ -14,8 +14,7 @@
 #define RONDO_AUTO_LIMIT_MIN	10240U
 #define RONDO_RANK_FLOOR	SZ_8K
 
-/* The pools have this many members, and more for each class. */
-#define RONDO_POOL_FLOWS	1024
+/* The host pool has this many members, and one more for every eight classes. */
 #define RONDO_POOL_HOSTS	256
 
 static u32 rondo_ticks(u32 us)
@@ -114,7 +113,7 @@ int rondo_reserve(struct rondo_sched *q, u32 new_classes, u8 flow_mode,
 	if (most && classes > most)
 		return rondo_refuse(extack, "%s has at most %u classes", sch->ops->id, most);
 
-	if (rondo_pool_grow(sch, &q->flow_pool, RONDO_POOL_FLOWS + 2 * classes))
+	if (rondo_pool_grow(sch, &q->flow_pool, rondo_flows_needed(classes)))
 		return rondo_no_memory(extack);
 	if ((rondo_has_hosts(flow_mode) || q->host_pool.size) &&
 	    rondo_pool_grow(sch, &q->host_pool, RONDO_POOL_HOSTS + classes / 8))

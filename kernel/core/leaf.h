@@ -14,6 +14,9 @@
 /* The least memory that a packet counts for: a local TCP ACK claims 2 bytes. */
 #define RONDO_MEM_MIN		512U
 
+/* Flow queues of a qdisc without classes. */
+#define RONDO_POOL_FLOWS	1024
+
 enum rondo_verdict {
 	RONDO_SEND,
 	RONDO_DROP,
@@ -56,9 +59,21 @@ static __always_inline u32 rondo_flows_lent(const struct rondo_sched *q)
 	return q->flows - q->busy_leaves;
 }
 
+/* The flow pool that @classes need: each adds a queue to lend and one to hold back. */
+static inline u32 rondo_flows_needed(u32 classes)
+{
+	return RONDO_POOL_FLOWS + 2 * classes;
+}
+
+/*
+ * The flow queues that may be lent. The others cover the first flow of every
+ * class that the pool was sized for, and of the unclassified queue. This depends
+ * on the pool's size alone, which only grows, so a new class never needs a queue
+ * that is already lent.
+ */
 static inline u32 rondo_flows_lendable(const struct rondo_sched *q)
 {
-	return q->flow_pool.size - q->classes - 1;
+	return (q->flow_pool.size + RONDO_POOL_FLOWS) / 2 - 1;
 }
 
 static __always_inline void rondo_member_join(struct rondo_pool *pool, struct rondo_group *group,

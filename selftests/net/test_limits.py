@@ -104,6 +104,41 @@ def more_flows_than_the_pool(t):
     rig.settle(lossless=True)
 
 
+@case(kinds=KINDS, quick=True)
+def new_classes_queue_in_a_full_pool(t):
+    """Classes come one by one, by a list and in place of deleted ones, with every queue lent."""
+    def exhaust_pool():
+        rig.send(1200, "1:1", size=42, flows=1200)
+        before = rig.stats().stats["flow_collisions"]
+        rig.send(400, "1:2", size=42, flows=400)
+        t.check(rig.stats().stats["flow_collisions"] > before, "the pool has queues to spare")
+
+    def each_queues(minors):
+        for minor in minors:
+            rig.send(1, f"1:{minor:x}", size=42)
+        held = {node.handle & 0xffff: node.qlen for node in rig.classes()}
+        t.equal("packets queued", [held[minor] for minor in minors], [1] * len(minors))
+
+    rig, minors = Rig(t), range(3, 33)
+    for way in "one by one", "list", "after deleting":
+        rig.clear()
+        rig.tc(f"qdisc add root handle 1: KIND {HOLD} nocodel weights 1 1")
+        rig.send(1, size=1514)      # holds the link for twelve seconds
+        if way == "after deleting":
+            rig.change("weights" + " 1" * 32)
+            rig.tc(*(f"class del classid 1:{minor:x}" for minor in minors))
+        exhaust_pool()
+        if way == "list":
+            rig.change("weights" + " 1" * 32)
+            each_queues(minors)
+        else:
+            for minor in minors:
+                rig.tc(f"class add parent 1: classid 1:{minor:x} KIND")
+                each_queues([minor])
+        rig.send(1, size=42)
+        rig.settle(lossless=True)
+
+
 @contextlib.contextmanager
 def longest_hold(t, name):
     """Check the longest that a real-time process is kept from the one CPU while the block runs."""
