@@ -8,15 +8,11 @@
 #include "pick/arr_advice.h"
 #include "pick/meter.h"
 
-/* Beyond its contract a class is guarded for at most this part of the memory limit. */
-#define ARR_GUARD_PARTS		32
-
 struct arr_class {
 	struct arr_entity entity;
 	struct meter meter;
 	u64 beyond_contract;
 	u64 over_maxpkt;
-	u32 guard;		/* more than it can queue within its contract */
 	u32 max_len;		/* the qdisc's, when its share was chosen */
 	bool starting;		/* has not yet begun empty on its present share */
 };
@@ -91,20 +87,23 @@ static int arr_class_prepare(struct rondo_sched *q, struct rondo_change *change,
 	return 0;
 }
 
-/* The guard is doubled for a late timer, and for lengths that are charged short. */
+/* A class that states a delay or a burst is guarded for what arrives while it may wait. */
 static void arr_set_contract(struct rondo_sched *q, struct rondo_class *cl)
 {
 	struct arr_request r = arr_request_of(&cl->conf);
 	u32 burst = arr_request_burst(&r, q->max_len);
 	struct arr_class *c = rondo_class_priv(cl);
-	u64 backlog = burst + div_u64(r.rate * r.delay, USEC_PER_SEC);
+	u64 backlog = 0;
 
 	if (r.rate)
 		meter_setup(&c->meter, r.rate, burst);
-	c->guard = r.delay ? min_t(u64, 2 * backlog, RONDO_BACKLOG_MAX) : 0;
+	if (r.delay)
+		backlog = burst + div_u64(r.rate * r.delay, USEC_PER_SEC);
+	else if (r.burst)
+		backlog = burst + 2 * c->entity.admitted.quantum;
+	rondo_contract_set(cl, backlog);
 	c->max_len = q->max_len;
 	c->starting = r.delay;
-	cl->guard = 0;
 }
 
 static void arr_class_commit(struct rondo_sched *q, struct rondo_change *change)
@@ -146,29 +145,26 @@ static void arr_class_derive(struct rondo_sched *q, struct rondo_class *cl)
 }
 
 /*
- * A class that begins empty has its promise, and a guard against eviction, until
- * it exceeds its contract. What it sent before the promise is not held against it.
+ * A class that begins empty has its promise until it exceeds its contract. What
+ * it sent before the promise is not held against it.
  */
 static noinline bool arr_arrive_reserved(struct rondo_sched *q, struct rondo_class *cl, u32 len,
 					 u64 now)
 {
 	struct arr_class *c = rondo_class_priv(cl);
+	bool conforms;
 
 	if (cl->conf.maxpkt && len > cl->conf.maxpkt) {
 		c->over_maxpkt++;
 		return false;
 	}
-	if (cl->state == RONDO_IDLE) {
-		cl->guard = c->guard;
-		if (unlikely(c->starting) && !c->entity.pending) {
-			c->starting = false;
-			rondo_delay_forget_max(&cl->delay);
-		}
+	if (unlikely(c->starting) && cl->state == RONDO_IDLE && !c->entity.pending) {
+		c->starting = false;
+		rondo_delay_forget_max(&cl->delay);
 	}
-	if (!meter_conforms(&c->meter, now, len)) {
-		c->beyond_contract++;
-		cl->guard = min(c->guard, q->memory_limit / ARR_GUARD_PARTS);
-	}
+	conforms = meter_conforms(&c->meter, now, len);
+	c->beyond_contract += !conforms;
+	rondo_contract_arrival(cl, conforms);
 	return true;
 }
 

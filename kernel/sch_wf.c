@@ -74,11 +74,13 @@ static int wf_class_prepare(struct rondo_sched *q, struct rondo_change *change,
 static void wf_renew_contract(struct rondo_sched *q, struct rondo_class *cl)
 {
 	struct wf_contract contract = wf_contract_of(&cl->conf);
+	u32 burst = wf_contract_burst(&contract, q->max_len);
 	struct wf_class *c = rondo_class_priv(cl);
 
 	wf_set_contract(wf_picker(q), &c->entity, &contract);
 	if (contract.rate)
-		meter_setup(&c->arrivals, contract.rate, wf_contract_burst(&contract, q->max_len));
+		meter_setup(&c->arrivals, contract.rate, burst);
+	rondo_contract_set(cl, contract.rate ? burst + wf_bytes_per_delay(&c->entity) : 0);
 	/* CoDel must not drop from a queue that is held on purpose. */
 	cl->min_target = contract.rate ? c->entity.delay >> RONDO_TICK_SHIFT : 0;
 }
@@ -135,6 +137,7 @@ static __always_inline bool wf_kind_arrive(struct rondo_sched *q, struct rondo_c
 	s->arrived = now;
 	within = meter_conforms(&c->arrivals, now, len);
 	c->beyond_contract += !within;
+	rondo_contract_arrival(cl, within);
 	wf_arrival(&s->picker, &c->entity, len, within);
 	return true;
 }

@@ -81,7 +81,7 @@ enum rondo_verdict rondo_aqm(struct rondo_sched *q, struct rondo_class *cl,
 	u32 target, interval;
 
 	flow->codel.spare_next = false;
-	if (!cl->codel || sojourn < q->target)
+	if (!cl->codel || sojourn < q->target || rondo_guarded(q, cl))
 		goto below;
 	rondo_pace_sample(q, cl, ticks, sojourn);
 

@@ -95,7 +95,7 @@ void rondo_class_derive(struct rondo_sched *q, struct rondo_class *cl)
 		cl->mode |= RONDO_MODE_NAT;
 	cl->codel = !promised && (conf->aqm ?: q->conf.aqm) == RONDO_AQM_CODEL;
 	cl->limit = conf->limit ?: U32_MAX;
-	rondo_rank(q, cl, NULL);
+	rondo_update_claim(q, cl);
 }
 
 /* Count the options of @cl into the qdisc, with a @sign of 1, or out, with -1. */
@@ -181,6 +181,7 @@ void rondo_update_unclassified(struct rondo_sched *q)
 	    change.conf.weight != cl->conf.weight) {
 		swap(cl->conf, change.conf);
 		q->kind->class_commit(q, &change);
+		rondo_update_claim(q, cl);
 	}
 }
 

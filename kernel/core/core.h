@@ -88,6 +88,8 @@ void rondo_census_add(struct rondo_census *census, const struct rondo_class_conf
 void rondo_family_join(struct rondo_sched *q, struct rondo_class *cl);
 void rondo_family_leave(struct rondo_sched *q, struct rondo_class *cl);
 void rondo_family_update(struct rondo_sched *q, struct rondo_class *parent);
+void rondo_update_claim(struct rondo_sched *q, struct rondo_class *cl);
+u32 rondo_busy_share(struct rondo_sched *q, const struct rondo_class *cl);
 u32 rondo_share(struct rondo_sched *q, const struct rondo_class *cl);
 u64 rondo_rate_needed(struct rondo_sched *q, const struct rondo_class *parent);
 u64 rondo_rate_available(struct rondo_sched *q, const struct rondo_class *parent);

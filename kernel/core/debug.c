@@ -60,15 +60,24 @@ static void rondo_audit_group(struct rondo_class *cl, struct rondo_host *host,
 	rondo_expect(fat_found);
 }
 
-/* Returns whether the children of an inner class include one with backlog. */
-static bool rondo_audit_family(const struct rondo_family *family)
+/* Returns how many members are not idle. @extra competes with them, and may be NULL. */
+static u32 rondo_audit_family(const struct rondo_family *family, const struct rondo_class *extra)
 {
+	u64 claims[2] = {};
 	struct rb_node *node;
 	u32 busy = 0;
 
-	for (node = rb_first(&family->members); node; node = rb_next(node))
-		busy += rb_entry(node, struct rondo_class, sibling)->state != RONDO_IDLE;
-	rondo_expect(busy == family->busy);
+	for (node = rb_first(&family->members); node; node = rb_next(node)) {
+		const struct rondo_class *cl = rb_entry(node, struct rondo_class, sibling);
+
+		if (cl->state != RONDO_IDLE) {
+			claims[cl->has_rate] += cl->claim;
+			busy++;
+		}
+	}
+	if (extra && extra->state != RONDO_IDLE)
+		claims[extra->has_rate] += extra->claim;
+	rondo_expect(!memcmp(claims, family->busy_claims, sizeof(claims)));
 	return busy;
 }
 
@@ -81,12 +90,13 @@ static void rondo_audit_class(struct rondo_class *cl)
 	rondo_expect(count.qlen == cl->qlen && count.backlog == cl->backlog);
 	rondo_expect(count.mem == cl->mem && count.flows == cl->flows);
 	rondo_expect(!!cl->qlen + !!cl->child + !!cl->children <= 1);
-	rondo_expect(cl->mem >= cl->rank_low);
 
-	if (cl->children)
-		backlogged = rondo_audit_family(cl->children);
-	else if (cl->child)
+	if (cl->children) {
+		rondo_expect(rondo_audit_family(cl->children, NULL) == cl->children->busy);
+		backlogged = cl->children->busy;
+	} else if (cl->child) {
 		backlogged = cl->child->q.qlen;
+	}
 	rondo_expect(backlogged == (cl->state != RONDO_IDLE));
 }
 
@@ -102,11 +112,12 @@ static bool rondo_is_eligible(const struct rondo_class *cl)
 
 void rondo_audit(struct rondo_sched *q)
 {
-	u32 busy_leaves = 0, classes = 0, waiting = 0, child_qlen = 0;
+	u32 busy_leaves = 0, classes = 0, waiting = 0, child_qlen = 0, awake = 0;
 	struct Qdisc *sch = rondo_qdisc(q);
 	struct rondo_recount count = {};
 	bool eligible = false;
 	struct rondo_class *cl;
+	struct pick_link *link;
 	struct rb_node *node;
 
 	sch_tree_lock(sch);
@@ -118,6 +129,7 @@ void rondo_audit(struct rondo_sched *q)
 		child_qlen += cl->child ? cl->child->q.qlen : 0;
 		busy_leaves += !!cl->flows;
 		classes += !!cl->minor;
+		awake += !cl->children && cl->state != RONDO_IDLE;
 		waiting += cl->state == RONDO_THROTTLED || cl->state == RONDO_STALLED;
 		eligible |= rondo_is_eligible(cl);
 	}
@@ -127,6 +139,13 @@ void rondo_audit(struct rondo_sched *q)
 	rondo_expect(q->flow_pool.size > rondo_flows_lendable(q) + classes);
 	rondo_expect(sch->q.qlen >= count.qlen + child_qlen);
 	rondo_expect(eligible == !q->kind->idle(q));
+
+	rondo_audit_family(&q->root, q->unclassified);
+	for (link = q->busy.first; link; link = link->next == q->busy.first ? NULL : link->next) {
+		rondo_expect(container_of(link, struct rondo_class, busy_link)->state != RONDO_IDLE);
+		awake--;
+	}
+	rondo_expect(!awake);
 
 	for (node = rb_first_cached(&q->throttled); node; node = rb_next(node)) {
 		cl = rb_entry(node, struct rondo_class, throttled);

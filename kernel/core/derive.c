@@ -11,8 +11,8 @@
 
 #define RONDO_AUTO_MEMORY_MIN	SZ_4M
 #define RONDO_AUTO_MEMORY	SZ_32M		/* without a bandwidth */
+#define RONDO_AUTO_MEMORY_CLASS	SZ_16K
 #define RONDO_AUTO_LIMIT_MIN	10240U
-#define RONDO_RANK_FLOOR	SZ_8K
 
 /* The host pool has this many members, and one more for every eight classes. */
 #define RONDO_POOL_HOSTS	256
@@ -22,32 +22,23 @@ static u32 rondo_ticks(u32 us)
 	return DIV_ROUND_UP_ULL((u64)us * NSEC_PER_USEC, 1U << RONDO_TICK_SHIFT);
 }
 
-/*
- * Room for four intervals of traffic, as in cake, and for twice the rank floor
- * in each class. The floor is lowered until half of either limit covers it.
- */
+/* Room for four intervals of traffic, as in cake, and for a few packets in each class. */
 static void rondo_derive_limits(struct rondo_sched *q)
 {
 	const struct rondo_conf *conf = &q->conf;
-	u32 leaves = q->classes + 1, room;
 	u64 memory = RONDO_AUTO_MEMORY;
 
 	if (conf->bandwidth)
 		memory = mul_u64_u64_div_u64(conf->bandwidth, conf->interval ?: RONDO_INTERVAL_US,
 					     USEC_PER_SEC / 4);
-	memory = max_t(u64, memory, RONDO_AUTO_MEMORY_MIN) + q->classes * 2ULL * RONDO_RANK_FLOOR;
+	memory = max_t(u64, memory, RONDO_AUTO_MEMORY_MIN);
+	memory += (u64)q->classes * RONDO_AUTO_MEMORY_CLASS;
 	/* A packet limit that was given should be the one that binds. */
 	memory = max(memory, (u64)conf->limit * SKB_TRUESIZE(roundup_pow_of_two(q->mtu) * 2));
 
 	q->memory_limit = conf->memory_limit ?: min_t(u64, memory, RONDO_MEMORY_MAX);
 	q->limit = conf->limit ?: max(q->memory_limit / RONDO_MEM_MIN, RONDO_AUTO_LIMIT_MIN);
 	q->mem_mark = min(q->mem_peak, q->memory_limit);
-
-	room = min_t(u64, q->memory_limit, (u64)q->limit * RONDO_MEM_MIN) / 2;
-	room = min_t(u32, room / leaves, RONDO_RANK_FLOOR);
-	room = room ? rounddown_pow_of_two(room) : 0;
-	q->classes_stale |= room != q->rank_floor;
-	q->rank_floor = room;
 }
 
 /* A class has come, gone or changed. Under the lock. */
@@ -59,7 +50,6 @@ void rondo_derive_from_classes(struct rondo_sched *q)
 	q->by_header = q->conf.fwmark || q->dscp_taken;
 	q->early = q->promises ? 0 : RONDO_EARLY;
 	q->plenty = rondo_flows_lendable(q) / 8 * 7;
-	q->share_epoch++;
 	rondo_derive_limits(q);
 	if (q->unclassified)
 		rondo_update_unclassified(q);

@@ -9,9 +9,6 @@
 #include "leaf.h"
 #include "shaper.h"
 
-/* A size table can make a packet count for 1 MiB, and backlog has 32 bits. */
-#define RONDO_BACKLOG_MAX	0x40000000U
-
 /*
  * The stack follows an enqueue on a root qdisc with a dequeue, under the same
  * hold of the lock, unless the driver is full or another CPU is sending. One

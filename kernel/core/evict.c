@@ -1,19 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Eviction: from the class with the most memory per unit of share, and from the
- * head of its fattest flow.
+ * Eviction. Half of a limit is set aside for the classes that have packets now,
+ * by their shares, and the class that holds the most beyond its part loses the
+ * head packet of its fattest flow.
  *
- * Classes are filed by the log2 of that ratio. One moves up as soon as it has
- * doubled, but down only when it is under half its rank or is about to be
- * evicted from, so that a queue that hovers at a boundary costs nothing. Classes
- * with a few packets are not filed at all: together they cannot reach a limit.
+ * The class is found by sampling, but only one whose excess is over a third of
+ * the limit divided by the busy classes is accepted. So a class below that never
+ * loses, whatever the sample. The excesses add up to more than half the limit,
+ * which leaves a sixth of it to evict for each pass over all busy classes: the
+ * search costs a few steps for each packet, amortized.
+ *
+ * A class within its contract is passed over, and can take the qdisc above a
+ * limit. The others then still keep their parts.
  */
 #include "arrival.h"
 #include "core.h"
 #include "leaf.h"
 #include "state.h"
 
-#define RONDO_RANK_RETRIES	8
+#define RONDO_EXCESS_SHIFT	12	/* bits below a packet or a byte */
+#define RONDO_CLASS_SAMPLES	4
 #define RONDO_FAT_SAMPLES	8
 #define RONDO_TRIM_BATCH	256
 
@@ -27,10 +33,17 @@ struct rondo_eviction {
 	bool congested;			/* @flow lost a packet */
 };
 
-/* A guard counts bytes, and gives way before tiny packets can make memory wrap. */
-static bool rondo_evictable(const struct rondo_sched *q, const struct rondo_class *cl)
+/* The search for the class that loses a packet. Amounts are in the unit of the limit. */
+struct rondo_search {
+	struct rondo_class *victim;
+	u64 excess;			/* of @victim, << RONDO_EXCESS_SHIFT */
+	u32 limit;
+	bool memory;
+};
+
+static bool rondo_over_own_limit(const struct rondo_sched *q, const struct rondo_class *cl)
 {
-	return cl->qlen && (!cl->guard || cl->backlog > cl->guard || q->mem > RONDO_MEMORY_MAX);
+	return cl->qlen > cl->limit && !(rondo_is_promised(q, &cl->conf) && rondo_guarded(q, cl));
 }
 
 static void rondo_group_consider(struct rondo_group *group, struct rondo_member *m)
@@ -39,7 +52,8 @@ static void rondo_group_consider(struct rondo_group *group, struct rondo_member 
 		group->fat = m;
 }
 
-static void rondo_consider(struct rondo_class *cl, struct rondo_flow *flow)
+/* Make @flow a candidate for the fattest of its host and class. */
+void rondo_consider(struct rondo_class *cl, struct rondo_flow *flow)
 {
 	struct rondo_host *host = flow->host;
 
@@ -47,67 +61,65 @@ static void rondo_consider(struct rondo_class *cl, struct rondo_flow *flow)
 		rondo_group_consider(&host->group, &flow->member);
 	rondo_group_consider(&cl->group, host ? &host->member : &flow->member);
 }
+EXPORT_SYMBOL_GPL(rondo_consider);
 
-/* File @cl by its present memory. @grown is the flow that has raised that, if any. */
-void rondo_rank(struct rondo_sched *q, struct rondo_class *cl, struct rondo_flow *grown)
+static void rondo_search_try(struct rondo_sched *q, struct rondo_search *search,
+			     struct rondo_class *cl)
 {
-	int octave, share_octave;
-	u32 low;
+	u64 held, part;
 
-	if (cl->rank_low && pick_queue_remove(&q->ranks[cl->rank], &cl->rank_link))
-		q->ranks_filled &= ~BIT_ULL(cl->rank);
-	if (cl->mem <= q->rank_floor || !rondo_evictable(q, cl)) {
-		cl->rank_low = 0;
-		cl->rank_high = q->rank_floor;
+	if (!cl || cl == search->victim)
 		return;
-	}
-	if (grown)
-		rondo_consider(cl, grown);
-	if (cl->share_epoch != q->share_epoch) {
-		cl->share = rondo_share(q, cl);
-		cl->share_epoch = q->share_epoch;
-	}
+	held = (u64)(search->memory ? cl->mem : cl->qlen) << RONDO_EXCESS_SHIFT;
+	if (held <= search->excess || rondo_guarded(q, cl))
+		return;
 
-	/* low is the share times the largest power of two that keeps it within mem. */
-	octave = __fls(cl->mem);
-	share_octave = __fls(cl->share);
-	low = (cl->share << (31 - share_octave)) >> (31 - octave);
-	if (low > cl->mem) {
-		low /= 2;
-		octave--;
+	/* A share has 32 fraction bits, and one more shift halves the limit. */
+	part = mul_u32_u32(search->limit, rondo_busy_share(q, cl)) >> (33 - RONDO_EXCESS_SHIFT);
+	if (held > part + search->excess) {
+		search->victim = cl;
+		search->excess = held - part;
 	}
-	cl->rank = 32 + octave - share_octave;
-	cl->rank_low = low / 2;
-	cl->rank_high = 2 * low + 1;
-	pick_queue_append(&q->ranks[cl->rank], &cl->rank_link);
-	q->ranks_filled |= BIT_ULL(cl->rank);
 }
-EXPORT_SYMBOL_GPL(rondo_rank);
 
-/* Among equals, the class that is adding to the queue loses. NULL if all are guarded. */
-static struct rondo_class *rondo_victim(struct rondo_sched *q, struct rondo_class *arrived)
+static bool rondo_search_found(const struct rondo_sched *q, const struct rondo_search *search)
 {
-	int retries = RONDO_RANK_RETRIES;
-
-	while (q->ranks_filled) {
-		int top = fls64(q->ranks_filled) - 1;
-		struct rondo_class *cl = arrived;
-		bool stale;
-
-		if (!cl || !cl->rank_low || cl->rank != top)
-			cl = container_of(q->ranks[top].first, struct rondo_class, rank_link);
-		stale = cl->mem < 2 * cl->rank_low || cl->share_epoch != q->share_epoch;
-		if (rondo_evictable(q, cl) && (!stale || !retries--))
-			return cl;
-		rondo_rank(q, cl, NULL);
-	}
-	return arrived && rondo_evictable(q, arrived) ? arrived : NULL;
+	return 3 * search->excess * q->busy_leaves > (u64)search->limit << RONDO_EXCESS_SHIFT;
 }
 
 /*
- * The fattest of the last choice, the flows that were growing, and the few that
- * are served last. Exact for small groups; in a large one, a flood names itself
- * by its arrivals.
+ * The class that loses a packet over the qdisc's limit on @memory or on packets.
+ * Among equals it is the one that has just had an arrival. NULL if only guarded
+ * classes are beyond their parts.
+ */
+static struct rondo_class *rondo_victim(struct rondo_sched *q, struct rondo_class *arrived,
+					bool memory)
+{
+	struct rondo_search search = {
+		.limit = memory ? q->memory_limit : q->limit,
+		.memory = memory,
+	};
+	struct pick_link *start = q->busy.first;
+	int samples = RONDO_CLASS_SAMPLES;
+
+	rondo_search_try(q, &search, arrived);
+	rondo_search_try(q, &search, rondo_class_find(q, q->victim) ?: q->unclassified);
+	do {
+		rondo_search_try(q, &search,
+				 container_of(q->busy.first, struct rondo_class, busy_link));
+		pick_queue_rotate(&q->busy);
+	} while (q->busy.first != start && (--samples > 0 || !rondo_search_found(q, &search)));
+
+	if (!rondo_search_found(q, &search))
+		return NULL;
+	q->victim = search.victim->minor;
+	return search.victim;
+}
+
+/*
+ * The fattest of the last choice, the candidates since, and the few that are
+ * served last. Large groups are only sampled. A flooding flow is still found,
+ * because its growth and each of its arrivals over a limit make it a candidate.
  */
 static struct rondo_member *rondo_group_fattest(struct rondo_group *group, u32 mem)
 {
@@ -163,12 +175,12 @@ static bool rondo_evict_one(struct rondo_sched *q, struct rondo_eviction *pass, 
 	enum rondo_cause cause = RONDO_DROP_LIMIT;
 	struct rondo_class *cl = pass->cl;
 
-	if (!cl || cl->qlen <= cl->limit || !rondo_evictable(q, cl)) {
+	if (!cl || !rondo_over_own_limit(q, cl)) {
 		if (memory && q->mem > q->memory_limit && q->qlen > 1)
 			cause = RONDO_DROP_MEMORY;
 		else if (!packets || q->qlen <= q->limit)
 			return false;
-		cl = rondo_victim(q, cl);
+		cl = rondo_victim(q, cl, cause == RONDO_DROP_MEMORY);
 		if (!cl)
 			return false;
 	}

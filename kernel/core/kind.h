@@ -141,6 +141,26 @@ static __always_inline struct rondo_class *rondo_class_of(void *priv)
 	return priv - offsetof(struct rondo_class, priv);
 }
 
+/*
+ * A kind's meter has judged an arrival for @cl. The class is guarded against CoDel
+ * and the qdisc's limits, up to cl->guard bytes, from when it is empty until a
+ * packet exceeds its contract.
+ */
+static __always_inline void rondo_contract_arrival(struct rondo_class *cl, bool conforms)
+{
+	cl->within_contract = conforms && (cl->within_contract || cl->state == RONDO_IDLE);
+}
+
+/*
+ * @cl has a new contract, within which it can queue @backlog bytes; 0 for none.
+ * The guard is twice that, for a late timer and for lengths that are charged short.
+ */
+static inline void rondo_contract_set(struct rondo_class *cl, u64 backlog)
+{
+	cl->guard = min_t(u64, 2 * backlog, RONDO_BACKLOG_MAX);
+	cl->within_contract = false;
+}
+
 /* A quantity as tc would take it, exactly. Pass the .text of the call to a "%s". */
 struct rondo_text {
 	char text[24];

@@ -14,6 +14,9 @@
 /* The least memory that a packet counts for: a local TCP ACK claims 2 bytes. */
 #define RONDO_MEM_MIN		512U
 
+/* A flow becomes a candidate for eviction each time its memory passes a multiple of this. */
+#define RONDO_FAT_STEP		16384U
+
 /* Flow queues of a qdisc without classes. */
 #define RONDO_POOL_FLOWS	1024
 
@@ -29,7 +32,7 @@ void rondo_flow_close(struct rondo_sched *q, struct rondo_class *cl, struct rond
 struct rondo_tally rondo_leaf_purge(struct rondo_sched *q, struct rondo_class *cl);
 enum rondo_verdict rondo_aqm(struct rondo_sched *q, struct rondo_class *cl,
 			     struct rondo_flow *flow, struct sk_buff *skb, u64 now);
-void rondo_rank(struct rondo_sched *q, struct rondo_class *cl, struct rondo_flow *grown);
+void rondo_consider(struct rondo_class *cl, struct rondo_flow *flow);
 
 static __always_inline struct rondo_flow *rondo_flow_of(struct rondo_member *m)
 {
@@ -51,6 +54,15 @@ static __always_inline u64 rondo_flow_key(const struct rondo_class *cl, struct s
 	if (cl->mode == RONDO_FLOW_BLIND)
 		return rondo_key(cl, 0);
 	return rondo_key(cl, skb->l4_hash || skb->sw_hash ? skb->hash : rondo_flow_hash(skb));
+}
+
+/*
+ * Whether @cl is within its contract, and so exempt from CoDel and from the qdisc's
+ * limits. A guard counts bytes, and gives way before tiny packets can make memory wrap.
+ */
+static inline bool rondo_guarded(const struct rondo_sched *q, const struct rondo_class *cl)
+{
+	return cl->within_contract && cl->backlog <= cl->guard && q->mem <= RONDO_MEMORY_MAX;
 }
 
 /* Busy flow queues beyond the first of each class. */
@@ -105,6 +117,7 @@ static __always_inline void rondo_leaf_push(struct rondo_sched *q, struct rondo_
 					    struct rondo_flow *flow, struct sk_buff *skb)
 {
 	u32 mem = max(skb->truesize, RONDO_MEM_MIN), len = qdisc_pkt_len(skb);
+	u32 before = flow->member.mem;
 
 	skb->next = NULL;
 	*flow->tail = skb;
@@ -122,8 +135,8 @@ static __always_inline void rondo_leaf_push(struct rondo_sched *q, struct rondo_
 	rondo_qdisc(q)->q.qlen++;
 	rondo_qdisc(q)->qstats.backlog += len;
 
-	if (unlikely(cl->mem > cl->rank_high))
-		rondo_rank(q, cl, flow);
+	if (unlikely((before ^ (before + mem)) >= RONDO_FAT_STEP))
+		rondo_consider(cl, flow);
 }
 
 static __always_inline void rondo_leaf_uncount(struct rondo_sched *q, struct rondo_class *cl,
@@ -136,9 +149,6 @@ static __always_inline void rondo_leaf_uncount(struct rondo_sched *q, struct ron
 	q->qlen -= packets;
 	rondo_qdisc(q)->q.qlen -= packets;
 	rondo_qdisc(q)->qstats.backlog -= bytes;
-
-	if (unlikely(cl->mem < cl->rank_low))
-		rondo_rank(q, cl, NULL);
 }
 
 /* Take the first packet of @flow, of @host. If that was its last, close the flow next. */

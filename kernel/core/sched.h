@@ -18,7 +18,9 @@
 #include "pool.h"
 
 #define RONDO_LEN_MAX		((1U << 20) - 1)	/* charged for one packet */
-#define RONDO_RANKS		64
+
+/* A size table can make a packet count for 1 MiB, and backlog has 32 bits. */
+#define RONDO_BACKLOG_MAX	0x40000000U
 
 /* A qdisc's options, as configured. */
 struct rondo_conf {
@@ -80,7 +82,9 @@ struct rondo_family {
 	struct rondo_census census;
 	/* Weights, quanta or, in a tree, rates. The unclassified queue is left out. */
 	u64 lightest, heaviest;
+	u32 plain;			/* the weight or quantum of a plain member */
 	u32 busy;			/* in a tree: members that are not idle */
+	u64 busy_claims[2];		/* sums over those members, by has_rate */
 };
 
 /* The flows of a host, or the flows and hosts of a class. */
@@ -136,10 +140,8 @@ struct rondo_class {
 	u32 filters;			/* bound to it */
 	u16 minor;			/* 0 for the unclassified queue */
 	u8 depth;
-	u8 rank;			/* for eviction, while rank_low is not 0 */
-	struct pick_link rank_link;
-	u32 share, share_epoch;		/* rondo_share() as of that epoch */
-	u32 guard;			/* set by the kind: backlog never evicted */
+	bool within_contract;		/* all that it holds; see rondo_contract_arrival() */
+	u32 guard;			/* set by the kind: most backlog of its contract */
 	u32 min_target;			/* set by the kind: ticks that it may hold packets */
 	u64 drops[RONDO_CAUSES];
 	u64 marks;
@@ -161,11 +163,13 @@ struct rondo_class {
 	u32 qlen, backlog, mem;		/* of the built-in leaf */
 	u32 flows;
 	u32 limit;
-	u32 rank_low, rank_high;	/* ranked again when mem leaves these */
+	struct pick_link busy_link;	/* in q->busy, for a leaf that is not idle */
+	u64 claim;			/* its rate, or else its weight or quantum */
 	u64 key;			/* the upper half of its keys in the pools */
 	u8 state;
 	u8 mode;			/* RONDO_FLOW_* in force, and RONDO_MODE_NAT */
 	bool codel;
+	bool has_rate;
 	u64 priv[];			/* the kind's */
 };
 
@@ -223,11 +227,9 @@ struct rondo_sched {
 	struct list_head stalled;
 	struct qdisc_watchdog watchdog;
 
-	/* Eviction: classes by log2 of their memory per unit of share */
-	u32 rank_floor;			/* a class with no more memory is not ranked */
-	u32 share_epoch;
-	u64 ranks_filled;
-	struct pick_queue ranks[RONDO_RANKS];
+	/* Eviction */
+	struct pick_queue busy;		/* leaves that are not idle, in the order of search */
+	u16 victim;			/* minor of the class that last lost a packet */
 
 	/* Classes */
 	struct rondo_family root;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Siblings, and the part of the link that their weights and rates assure each. */
 #include "core.h"
+#include "state.h"
 
 /* Sorts every rate after every weight or quantum. */
 #define RONDO_KEY_RATE		BIT_ULL(62)
@@ -48,12 +49,6 @@ void rondo_family_leave(struct rondo_sched *q, struct rondo_class *cl)
 	rondo_census_add(&family->census, &cl->conf, -1);
 }
 
-/* What a class with neither weight, quantum nor rate counts for. */
-static u32 rondo_plain_share(const struct rondo_sched *q, const struct rondo_family *family)
-{
-	return family->census.quanta ? q->quantum : 1;
-}
-
 /* The nearest key to @key in @family, at or above it if @up, else below it; or 0. */
 static u64 rondo_nearest_key(const struct rondo_family *family, u64 key, bool up)
 {
@@ -75,7 +70,11 @@ void rondo_family_update(struct rondo_sched *q, struct rondo_class *parent)
 {
 	struct rondo_family *family = rondo_family_of(q, parent);
 	const struct rondo_census *census = &family->census;
-	u64 plain = rondo_plain_share(q, family), lightest = plain, heaviest = plain;
+	u64 plain = census->quanta ? q->quantum : 1, lightest = plain, heaviest = plain;
+
+	/* The claims of plain classes follow it. A new family has none to update. */
+	q->classes_stale |= family->plain && family->plain != plain;
+	family->plain = plain;
 
 	if (census->weights || census->quanta) {
 		lightest = rondo_nearest_key(family, 1, true);
@@ -103,6 +102,43 @@ static u64 rondo_scale(u64 value, u64 part, u64 whole)
 	return part < whole ? mul_u64_u64_div_u64(value, part, whole) : value;
 }
 
+/* Bring the claim of @cl up to date with its options. Under the lock. */
+void rondo_update_claim(struct rondo_sched *q, struct rondo_class *cl)
+{
+	const struct rondo_class_conf *conf = &cl->conf;
+	bool busy = cl->state != RONDO_IDLE;
+
+	if (busy)
+		*rondo_busy_claims(q->kind, q, cl) -= cl->claim;
+	cl->has_rate = conf->rate;
+	cl->claim = conf->rate + conf->weight + conf->quantum ?:
+		    rondo_family_of(q, cl->parent)->plain;
+	if (busy)
+		*rondo_busy_claims(q->kind, q, cl) += cl->claim;
+}
+
+/*
+ * The part of the link that is due to @cl, which is not idle, among the classes
+ * that have packets now. Ceilings are left out. Where siblings with rates and
+ * with weights are both busy, the weights share what the rates leave of the link.
+ */
+u32 rondo_busy_share(struct rondo_sched *q, const struct rondo_class *cl)
+{
+	u64 share = RONDO_WHOLE;
+
+	for (; cl; cl = cl->parent) {
+		const u64 *claims = rondo_family_of(q, cl->parent)->busy_claims;
+
+		share = rondo_scale(share, cl->claim, claims[cl->has_rate]);
+		if (claims[!cl->has_rate]) {
+			u64 reserved = rondo_scale(share, claims[true], q->conf.bandwidth);
+
+			share = cl->has_rate ? reserved : share - reserved;
+		}
+	}
+	return share;
+}
+
 static void rondo_reservations(struct rondo_sched *q, u64 *needed, u64 *taken)
 {
 	*needed = q->root.census.rate_sum;
@@ -120,7 +156,7 @@ static u32 rondo_local_share(struct rondo_sched *q, const struct rondo_class *cl
 	const struct rondo_family *family = rondo_family_of(q, cl->parent);
 	const struct rondo_class_conf *conf = &cl->conf;
 	const struct rondo_census *census = &family->census;
-	u64 plain = rondo_plain_share(q, family), link = q->conf.bandwidth;
+	u64 plain = family->plain, link = q->conf.bandwidth;
 	u64 sum, needed, taken = 0;
 
 	rival = !cl->minor || (rival && !cl->parent);

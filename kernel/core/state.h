@@ -59,14 +59,23 @@ static __always_inline void rondo_throttle_if_due(const struct rondo_kind *kind,
 		rondo_block(kind, q, cl, RONDO_THROTTLED);
 }
 
+/* The sum that counts the claim of @cl while it is not idle. */
+static __always_inline u64 *rondo_busy_claims(const struct rondo_kind *kind,
+					      struct rondo_sched *q, const struct rondo_class *cl)
+{
+	return &rondo_family_of(q, rondo_parent(kind, cl))->busy_claims[cl->has_rate];
+}
+
 /* An idle leaf has a packet. A ceiling saves nothing while its class is idle. */
 static __always_inline void rondo_wake(const struct rondo_kind *kind, struct rondo_sched *q,
 				       struct rondo_class *cl, u32 hint, u64 now)
 {
 	rondo_link_resume(kind, q, now);
 	kind->activate(q, cl, hint);
+	pick_queue_append(&q->busy, &cl->busy_link);
 	do {
 		cl->state = RONDO_READY;
+		*rondo_busy_claims(kind, q, cl) += cl->claim;
 		if (cl->ceil.per_byte) {
 			rondo_clock_forward(&cl->ceil, now);
 			rondo_throttle_if_due(kind, q, cl, now);
@@ -85,8 +94,10 @@ static __always_inline void rondo_sleep(const struct rondo_kind *kind, struct ro
 		if (unlikely(cl->state != RONDO_READY))
 			rondo_unblock(kind, q, cl);
 		cl->state = RONDO_IDLE;
+		*rondo_busy_claims(kind, q, cl) -= cl->claim;
 		cl = rondo_parent(kind, cl);
 	} while (cl && !--cl->children->busy);
+	pick_queue_remove(&q->busy, &leaf->busy_link);
 	kind->deactivate(q, leaf);
 }
 

@@ -68,7 +68,8 @@ def promise_holds_under_floods_that_fill_the_limits(t):
         net.qdisc(f"bandwidth 10mbit nocodel {limit}", f"{VOICE} limit 1", "weight 65535",
                   "rate 2mbit")
         voice, *floods = net.run(1.5, calls(10, True, cls=1), udp(cls=2, rate=15, flows=20),
-                                 udp(cls=3, pps=3000, size=(64, 1514)), udp(pps=1000, size=64))
+                                 udp(cls=3, pps=3000, size=(64, 1514)),
+                                 udp(pps=2000, size=(64, 1514)))
         with t.at_speed():
             t.check(all(flood.lost for flood in floods), f"{limit}: a flood lost nothing")
         check_promise(t, net, limit, voice)
