@@ -3,46 +3,32 @@
  * pdrr: classes share the link by Pre-order Deficit Round Robin (pick/pdrr.h).
  *
  * A class's quantum is the one it was given or else its weight, scaled so that
- * the lightest class has between one and two of the qdisc's quanta.
+ * the lightest class has between one and two of the qdisc's quanta. If the
+ * heaviest would then have 16 or more, the round is shortened by a power of two,
+ * and a class that is left with less than a quantum takes several rounds for one.
  */
 #include "core/module.h"
 #include "pick/pdrr.h"
 
+#define PDRR_HEAVIEST_BITS	4
+
+static_assert(RONDO_WEIGHT_MAX < 1 << PDRR_STRIDE_MAX);
+static_assert(RONDO_QUANTUM_MAX << PDRR_HEAVIEST_BITS <= PDRR_QUANTUM_MAX);
+
 struct pdrr_sched {
-	u32 epoch;		/* changes with the scale of the weights */
-	u32 shift;		/* a weight times q->quantum is shifted down by this */
+	u32 quantum;		/* the qdisc's */
+	u32 scale;		/* a weight of 1 << scale earns that in a round */
 	struct pdrr picker;
 };
 
 struct pdrr_class {
 	struct pdrr_entity entity;
-	u32 epoch;		/* in which its quantum was worked out */
 	u32 hint;		/* while blocked */
 };
 
-static noinline void pdrr_class_rescale(struct rondo_sched *q, struct rondo_class *cl)
+static __always_inline struct pdrr_entity *pdrr_entity(struct rondo_class *cl)
 {
-	struct pdrr_class *c = rondo_class_priv(cl);
-	struct pdrr_sched *s = rondo_priv(q);
-	u64 weighted = (u64)rondo_weight(&cl->conf) * q->quantum >> s->shift;
-	/* The bounds matter only while a list is turning weights into quanta. */
-	u32 quantum = cl->conf.quantum ?: clamp_t(u64, weighted, RONDO_Z_MAX, PDRR_QUANTUM_MAX);
-
-	c->epoch = s->epoch;
-	if (quantum != c->entity.quantum)
-		pdrr_set_quantum(&s->picker, &c->entity, quantum);
-}
-
-/* A class meets a new scale when it is next served, so that no change visits all. */
-static __always_inline struct pdrr_entity *pdrr_current(struct rondo_sched *q,
-							struct rondo_class *cl)
-{
-	struct pdrr_class *c = rondo_class_priv(cl);
-	struct pdrr_sched *s = rondo_priv(q);
-
-	if (unlikely(c->epoch != s->epoch))
-		pdrr_class_rescale(q, cl);
-	return &c->entity;
+	return &((struct pdrr_class *)rondo_class_priv(cl))->entity;
 }
 
 static __always_inline struct pdrr *pdrr_picker(struct rondo_sched *q)
@@ -50,14 +36,35 @@ static __always_inline struct pdrr *pdrr_picker(struct rondo_sched *q)
 	return &((struct pdrr_sched *)rondo_priv(q))->picker;
 }
 
+static void pdrr_class_derive(struct rondo_sched *q, struct rondo_class *cl)
+{
+	u32 weight = rondo_weight(&cl->conf), quantum = cl->conf.quantum, stride = 0;
+	struct pdrr_entity *e = pdrr_entity(cl);
+	struct pdrr_sched *s = rondo_priv(q);
+
+	if (!quantum) {
+		/* A weight is off the scale only while a list is turning weights into quanta. */
+		u32 scale = max_t(int, s->scale, fls(weight) - PDRR_HEAVIEST_BITS);
+
+		stride = max_t(int, scale - __fls(weight), 0);
+		quantum = ((u64)weight * s->quantum << stride) >> scale;
+	}
+	if (quantum != e->quantum || stride != e->stride)
+		pdrr_set_share(&s->picker, e, quantum, stride);
+}
+
 static void pdrr_rescale(struct rondo_sched *q, struct rondo_class *parent,
 			 const struct rondo_family *classes)
 {
+	int scale = max(fls64(classes->lightest | 1) - 1,
+			fls64(classes->heaviest) - PDRR_HEAVIEST_BITS);
 	struct pdrr_sched *s = rondo_priv(q);
-	int excess = fls64(classes->heaviest * q->quantum) - ilog2(PDRR_QUANTUM_MAX);
 
-	s->shift = classes->census.quanta ? 0 : max(excess, fls64(classes->lightest | 1) - 1);
-	s->epoch++;
+	if (classes->census.quanta)
+		scale = 0;
+	q->classes_stale |= scale != s->scale || q->quantum != s->quantum;
+	s->scale = scale;
+	s->quantum = q->quantum;
 }
 
 static void pdrr_commit(struct rondo_sched *q, struct netlink_ext_ack *extack)
@@ -70,7 +77,7 @@ static void pdrr_class_commit(struct rondo_sched *q, struct rondo_change *change
 {
 	/* The first or last class with a quantum changes the scale too. */
 	pdrr_rescale(q, NULL, &q->root);
-	pdrr_class_rescale(q, change->cl);
+	pdrr_class_derive(q, change->cl);
 }
 
 static __always_inline bool pdrr_kind_idle(struct rondo_sched *q)
@@ -81,14 +88,12 @@ static __always_inline bool pdrr_kind_idle(struct rondo_sched *q)
 static __always_inline void pdrr_kind_activate(struct rondo_sched *q, struct rondo_class *cl,
 					       u32 hint)
 {
-	pdrr_activate(pdrr_picker(q), pdrr_current(q, cl), hint);
+	pdrr_activate(pdrr_picker(q), pdrr_entity(cl), hint);
 }
 
 static __always_inline void pdrr_kind_deactivate(struct rondo_sched *q, struct rondo_class *cl)
 {
-	struct pdrr_class *c = rondo_class_priv(cl);
-
-	pdrr_deactivate(pdrr_picker(q), &c->entity);
+	pdrr_deactivate(pdrr_picker(q), pdrr_entity(cl));
 }
 
 /* An entity keeps its position while it is out of the ring. */
@@ -117,17 +122,12 @@ static __always_inline struct rondo_class *pdrr_kind_pick(struct rondo_sched *q,
 static __always_inline void pdrr_kind_charge(struct rondo_sched *q, struct rondo_class *cl,
 					     struct rondo_sent sent)
 {
-	struct pdrr_class *c = rondo_class_priv(cl);
-
-	pdrr_charge(pdrr_picker(q), &c->entity, sent.len, sent.hint);
-	pdrr_current(q, cl);
+	pdrr_charge(pdrr_picker(q), pdrr_entity(cl), sent.len, sent.hint);
 }
 
 static __always_inline u32 pdrr_kind_turn(struct rondo_sched *q, struct rondo_class *cl)
 {
-	struct pdrr_class *c = rondo_class_priv(cl);
-
-	return c->entity.quantum + q->max_len;
+	return pdrr_entity(cl)->quantum + q->max_len;
 }
 
 static const struct rondo_kind rondo_kind = {
@@ -136,6 +136,7 @@ static const struct rondo_kind rondo_kind = {
 	.class_size	= sizeof(struct pdrr_class),
 	.commit		= pdrr_commit,
 	.class_commit	= pdrr_class_commit,
+	.class_derive	= pdrr_class_derive,
 	.rescale	= pdrr_rescale,
 	.idle		= pdrr_kind_idle,
 	.activate	= pdrr_kind_activate,

@@ -13,7 +13,8 @@
  * weight. Rates that differ a millionfold would make such turns last seconds.
  * So each round has a scale: the lightest child earns one or two units, or a
  * fraction of one if the children that are ready would average more than 16.
- * A pick may then pass once over all the light children that are in debt.
+ * A pick may then pass once over all the light children that are in debt. Among
+ * a few children that costs little, so their round is cut down further.
  */
 #ifndef RONDO_PICK_HRR_H
 #define RONDO_PICK_HRR_H
@@ -30,6 +31,8 @@
 #define HRR_TURN_MAX	S32_MAX
 #define HRR_FRACTION	16	/* bits of credit below a byte */
 #define HRR_MEAN_BITS	3	/* a round that is cut down averages 4 to 16 units */
+#define HRR_FEW		16	/* with fewer ready children, 1 to 4 */
+#define HRR_FEW_BITS	2
 
 /*
  * Zeroed, then given a parent and a share. A node is in its parent's ring
@@ -199,8 +202,12 @@ static __always_inline void hrr_unblock(struct hrr_node *v)
 static __always_inline void hrr_start_round(const struct hrr *s, struct hrr_node *p)
 {
 	int room = __fls(p->ready) + 1 + HRR_MEAN_BITS;
-	int scale = max_t(int, p->lightest, fls64(p->ready_shares) - room);
+	int scale = fls64(p->ready_shares) - room;
 
+	if (likely(scale <= p->lightest))
+		scale = p->lightest;
+	else if (p->ready < HRR_FEW)
+		scale += HRR_FEW_BITS;
 	p->shift = max(scale - HRR_FRACTION, 0);
 	p->unit = (u64)s->surplus.unit << (HRR_FRACTION + p->shift - scale);
 	p->share_max = 1ULL << (scale + room);

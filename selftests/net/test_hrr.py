@@ -121,7 +121,7 @@ def a_tiny_rate_makes_no_long_turns(t):
     _, a, b, call = net.run(2.2, udp(cls=1, count=3), udp(cls=2, rate=6), udp(cls=3, rate=6),
                             udp(cls=4, pps=50, size=200), warmup=0.2)
     t.near("1:2 against 1:3", a.rate / b.rate, 1, 0.03)
-    t.at_most("delay of a call", call.delay_max, 4 * 16 * 1.2112, "ms")
+    t.at_most("delay of a call", call.delay_max, 4 * 4 * 1.2112, "ms")
 
 
 @case(kinds=["hrr"])

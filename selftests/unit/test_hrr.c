@@ -143,6 +143,10 @@ static void model_start_round(u32 p)
 		model[p].share_max *= 2;
 	for (model[p].unit = UNIT; shares >= model[p].share_max; model[p].unit /= 2)
 		model[p].share_max *= 2;
+	if (model[p].unit < UNIT && model[p].now.count < 16) {
+		model[p].unit /= 4;
+		model[p].share_max *= 4;
+	}
 }
 
 static u32 model_pick_child(u32 p)

@@ -212,10 +212,10 @@ TEST(a_very_light_sibling_makes_no_long_turns)
 
 		run = c == last ? run + 1 : 1;
 		last = c;
-		CHECK_LE(run, 16);
+		CHECK_LE(run, 4);
 	}
 	CHECK_LE(fabs((double)classes[1].sent / MTU - 100), 1);
-	CHECK_LE(fabs((double)classes[2].sent - classes[3].sent), 16 * MTU);
+	CHECK_LE(fabs((double)classes[2].sent - classes[3].sent), 4 * MTU);
 }
 
 /* Light children earn a fraction of a packet in a round, and a pick passes them only once. */

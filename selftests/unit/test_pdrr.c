@@ -290,3 +290,99 @@ TEST(setup_again_is_a_fresh_start)
 		CHECK_EQ(order[0], order[1]);
 	}
 }
+
+static void set_share(int f, u32 quantum, u32 stride)
+{
+	pdrr_set_share(&rig.picker, &rig.flow[f].entity, quantum, stride);
+}
+
+/* The ring, and the laps that it skips, never let a later key pass an earlier one. */
+TEST(strides_keep_order_and_shares)
+{
+	for (int run = 0; run < 400; run++) {
+		u32 z = rnd_range(1, 64), least = rnd(PDRR_STRIDE_MAX + 1);
+		double cost[FLOWS], service[FLOWS] = {}, longest = 0;
+
+		rig_setup(z, rnd(2), 1 << rnd_range(ilog2(z) + 1, ilog2(PDRR_RING)), HINT_HEAD);
+		test_context("run %d: z %u, strides from %u", run, z, least);
+		for (int f = 0; f < FLOWS; f++) {
+			u32 quantum = rnd_wide(64, 30000);
+			u32 stride = rnd_range(least, min(least + 6, PDRR_STRIDE_MAX));
+
+			set_share(f, quantum, stride);
+			cost[f] = (double)(1 << stride) / quantum;
+			longest = max(longest, cost[f] * (1514 + quantum));
+			enqueue_many(f, rnd_range(1, 1514), 2);
+		}
+		for (int step = 0; step < 1000; step++) {
+			int f = pick();
+
+			for (int i = 0; i < FLOWS; i++) {
+				CHECK_LE(rig.flow[f].entity.key, rig.flow[i].entity.key);
+				CHECK_LE(service[f] - service[i], longest);
+			}
+			service[f] += cost[f] * send_head(f).len;
+			enqueue(f, rnd_range(1, 1514));
+		}
+	}
+}
+
+/* Each of these packets takes 2^26 laps of the ring. */
+TEST(empty_laps_are_skipped)
+{
+	rig_setup(64, false, PDRR_RING, HINT_HEAD);
+	for (int f = 0; f < FLOWS; f++) {
+		set_share(f, 64, PDRR_STRIDE_MAX);
+		enqueue_many(f, PDRR_LEN_MAX - f, 100);
+	}
+	for (int step = 0; step < 100 * FLOWS; step++) {
+		CHECK_EQ(pick(), FLOWS - 1 - step % FLOWS);
+		send_head(pick());
+	}
+}
+
+/* Its packets are shorter than its step, and many rounds begin within one step. */
+TEST(emptying_gains_nothing_with_a_stride)
+{
+	u32 sent[2] = {};
+
+	rig_setup(8, false, PDRR_RING, HINT_HEAD);
+	set_share(0, 1514, 6);
+	set_share(1, 1514, 0);
+	enqueue_many(1, 1514, 2);
+	while (sent[1] < 6400 * 1514) {
+		int f;
+
+		if (!queued(0) && !rnd(2))
+			enqueue(0, 60);
+		f = pick();
+		sent[f] += send_head(f).len;
+		if (f)
+			enqueue(1, 1514);
+	}
+	CHECK_LE(sent[0], 101 * 1514);
+	CHECK_GE(sent[0], 90 * 1514);
+}
+
+/* Whether it is ahead or waiting, a flow keeps no wait from its old stride. */
+TEST(a_shorter_stride_takes_effect_at_once)
+{
+	for (enum hint hint = HINT_HEAD; hint <= HINT_ONE; hint++) {
+		u32 sent = 0;
+
+		rig_setup(8, false, PDRR_RING, hint);
+		set_share(0, 1514, 12);
+		set_share(1, 1514, 0);
+		enqueue_many(0, 1514, 100);
+		enqueue_many(1, 1514, 200);
+		for (int step = 0; step < 100; step++)
+			send_head(pick());
+		set_share(0, 1514, 0);
+		for (int step = 0; step < 20; step++) {
+			sent += !pick();
+			send_head(pick());
+		}
+		CHECK_GE(sent, 9);
+		CHECK_LE(sent, 11);
+	}
+}
