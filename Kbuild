@@ -7,7 +7,7 @@ obj-m += kernel/sch_arr.o
 obj-m += kernel/sch_wf.o
 
 rondo-core := aqm arrival change class classify derive evict extack leaf main \
-	      options pool qdisc rules shaper share stats
+	      options pool qdisc rules shaper share stats warnings
 
 # RONDO_DEBUG=1 builds modules that check their own invariants.
 ifeq ($(RONDO_DEBUG),1)

@@ -69,6 +69,7 @@ static int arr_class_prepare(struct rondo_sched *q, struct rondo_change *change,
 	struct arr_share *share = (struct arr_share *)change->scratch;
 	struct arr_request r = arr_request_of(&change->conf);
 	struct arr_entity *e = arr_entity(change->cl);
+	struct Qdisc *sch = rondo_qdisc(q);
 	struct arr *s = rondo_priv(q);
 	bool waits;
 
@@ -78,12 +79,17 @@ static int arr_class_prepare(struct rondo_sched *q, struct rondo_change *change,
 	if (!arr_fit(s, e, &r, share))
 		return arr_refuse(s, e, &r, extack);
 
-	sch_tree_lock(rondo_qdisc(q));
+	sch_tree_lock(sch);
 	waits = s->pace == s->link_pace && arr_must_wait(s, e, share);
-	sch_tree_unlock(rondo_qdisc(q));
+	sch_tree_unlock(sch);
 	if (waits && r.delay)
-		NL_SET_ERR_MSG(extack,
-			       "The delay holds within 1280ms, when a share that was given up has run out");
+		rondo_warn(extack,
+			   "the delay guarantee starts within 1280ms, once released capacity is free");
+	/* mq and mqprio queue nothing themselves, and mark their children with this flag. */
+	if (r.delay && sch->parent != TC_H_ROOT && !(sch->flags & TCQ_F_NOPARENT))
+		rondo_warn(extack,
+			   "the delay holds only if the parent qdisc %x: takes packets at %s whenever they are offered",
+			   sch->parent >> 16, rondo_rate_text(q->conf.bandwidth).text);
 	return 0;
 }
 
@@ -125,7 +131,7 @@ static void *arr_class_release(struct rondo_sched *q, struct rondo_class *cl)
 	return NULL;
 }
 
-static void arr_commit(struct rondo_sched *q, struct netlink_ext_ack *extack)
+static void arr_commit(struct rondo_sched *q)
 {
 	struct arr *s = rondo_priv(q);
 

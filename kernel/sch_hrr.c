@@ -60,7 +60,7 @@ static int hrr_prepare(struct rondo_sched *q, const struct rondo_conf *conf,
 	return fullest ? hrr_check_family(conf, fullest, &fullest->children->census, extack) : 0;
 }
 
-static void hrr_commit(struct rondo_sched *q, struct netlink_ext_ack *extack)
+static void hrr_commit(struct rondo_sched *q)
 {
 	hrr_set_quantum(rondo_priv(q), q->quantum);
 }

@@ -67,7 +67,7 @@ static void pdrr_rescale(struct rondo_sched *q, struct rondo_class *parent,
 	s->quantum = q->quantum;
 }
 
-static void pdrr_commit(struct rondo_sched *q, struct netlink_ext_ack *extack)
+static void pdrr_commit(struct rondo_sched *q)
 {
 	pdrr_setup(pdrr_picker(q), q->conf.z, q->conf.anchor == RONDO_ANCHOR_SLIDING, PDRR_RING);
 	pdrr_rescale(q, NULL, &q->root);

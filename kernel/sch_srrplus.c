@@ -39,7 +39,7 @@ static __always_inline struct srr_entity *srrplus_entity(struct rondo_class *cl)
 	return &((struct srrplus_class *)rondo_class_priv(cl))->entity;
 }
 
-static void srrplus_commit(struct rondo_sched *q, struct netlink_ext_ack *extack)
+static void srrplus_commit(struct rondo_sched *q)
 {
 	enum srr_mode mode = srrplus_modes[q->conf.mode];
 	struct srr *s = srrplus_picker(q);

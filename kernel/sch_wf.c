@@ -61,8 +61,12 @@ static int wf_class_prepare(struct rondo_sched *q, struct rondo_change *change,
 	const struct wf_entity *e = wf_entity(change->cl);
 	const struct wf *s = wf_picker(q);
 	u64 rate = change->conf.rate, most = wf_rate_available(s, e);
+	struct wf_contract contract = wf_contract_of(&change->conf);
 	struct rondo_offers offers = {};
 
+	if (contract.jitter && !wf_contract_profile(&contract).c)
+		rondo_warn(extack,
+			   "jitter has no effect in this profile: give profile cbr or rtvbr");
 	if (rate <= most)
 		return 0;
 	rondo_offer_rate(&offers, "rate", div_u64(most, WF_KBIT));
@@ -114,7 +118,7 @@ static void wf_rescale(struct rondo_sched *q, struct rondo_class *parent,
 		wf_reweigh(q, cl);
 }
 
-static void wf_commit(struct rondo_sched *q, struct netlink_ext_ack *extack)
+static void wf_commit(struct rondo_sched *q)
 {
 	bool resized = wf_picker(q)->maxlen != q->max_len;
 	struct rondo_class *cl;

@@ -76,7 +76,7 @@ static u32 rondo_aqm_interval(const struct rondo_sched *q, u32 target)
 enum rondo_verdict rondo_aqm(struct rondo_sched *q, struct rondo_class *cl,
 			     struct rondo_flow *flow, struct sk_buff *skb, u64 now)
 {
-	u32 sojourn = rondo_sojourn(skb, now), ticks = now >> RONDO_TICK_SHIFT;
+	u32 sojourn = min_t(u64, rondo_sojourn(skb, now), U32_MAX), ticks = now >> RONDO_TICK_SHIFT;
 	bool spare = flow->codel.spare_next;
 	u32 target, interval;
 

@@ -22,6 +22,7 @@ EXPORT_SYMBOL_GPL(rondo_split);
 int rondo_reject(struct rondo_sched *q, struct rondo_class *cl, struct sk_buff *skb,
 		 struct sk_buff **to_free)
 {
+	rondo_fold_drops(q);
 	if (cl) {
 		cl->drops[RONDO_DROP_OTHER]++;
 		return qdisc_drop(skb, rondo_qdisc(q), to_free);
@@ -43,6 +44,8 @@ void rondo_child_enqueue(struct rondo_class *cl, struct Qdisc *sch, struct sk_bu
 	u32 len = qdisc_pkt_len(skb);
 	int code;
 
+	rondo_fold_drops(qdisc_priv(sch));
+	rondo_fold_child_drops(cl);
 	skb_mark_not_on_list(skb);
 	code = qdisc_enqueue(skb, cl->child, arrival->to_free);
 	/* If that left us empty for a moment, our parent has been told so. */

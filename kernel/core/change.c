@@ -57,7 +57,8 @@ int rondo_change_begin(struct rondo_sched *q, struct rondo_change *change, u16 m
 	change->cl = cl;
 	change->is_new = true;
 
-	if (parent && !parent->children) {
+	change->first_child = parent && !parent->children;
+	if (change->first_child) {
 		change->family = kzalloc(sizeof(*change->family), GFP_KERNEL_ACCOUNT);
 		if (!change->family)
 			return rondo_no_memory(extack);
@@ -142,7 +143,8 @@ struct Qdisc *rondo_class_vacate(struct rondo_sched *q, struct rondo_class *cl)
 	struct rondo_tally purged;
 
 	if (child) {
-		cl->drops[RONDO_DROP_OTHER] += child->qstats.drops + child->q.qlen;
+		rondo_fold_child_drops(cl);
+		cl->drops[RONDO_DROP_OTHER] += child->q.qlen;
 		qdisc_purge_queue(child);
 		cl->child = NULL;
 	}

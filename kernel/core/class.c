@@ -22,8 +22,8 @@ static int rondo_find_parent(struct rondo_sched *q, const struct rondo_class *cl
 		return rondo_refuse(extack, "parent must be %x: as %s has no class tree; hrr has",
 				    major, sch->ops->id);
 	if (minor && !*parent) {
-		rondo_warn(extack, "parent %x:%x does not exist: name a class, or %x:", major,
-			   minor, major);
+		rondo_error(extack, "parent %x:%x does not exist: name a class, or %x:", major,
+			    minor, major);
 		return -ENOENT;
 	}
 	if (cl && cl->parent != *parent)
@@ -43,7 +43,7 @@ static int rondo_prepare_class(struct rondo_sched *q, struct rondo_change *chang
 	struct rondo_census census = family->census;
 	int err;
 
-	err = rondo_parse_class(q, tca[TCA_OPTIONS], &change->conf, extack);
+	err = rondo_parse_class(q, cl->parent, tca[TCA_OPTIONS], &change->conf, extack);
 	if (err)
 		return err;
 	err = rondo_reserve(q, change->is_new, change->conf.flow_mode, extack);
@@ -93,8 +93,7 @@ static int rondo_change_class(struct Qdisc *sch, u32 classid, u32 parentid, stru
 	if (cl->conf.limit)
 		rondo_trim(q, cl);
 	rondo_refresh_classes(q);
-	rondo_warn_oversold(q, parent, extack);
-	rondo_warn_oversold(q, cl, extack);
+	rondo_warn_class(q, &change, extack);
 	*arg = (unsigned long)cl;
 	return 0;
 }
@@ -106,8 +105,8 @@ static int rondo_delete_class(struct Qdisc *sch, unsigned long arg,
 	struct rondo_sched *q = qdisc_priv(sch);
 
 	if (cl->children || cl->filters) {
-		rondo_warn(extack, "Class %x:%x is in use: delete its %s first", sch->handle >> 16,
-			   cl->minor, cl->children ? "children" : "filters");
+		rondo_error(extack, "Class %x:%x is in use: delete its %s first", sch->handle >> 16,
+			    cl->minor, cl->children ? "children" : "filters");
 		return -EBUSY;
 	}
 	rondo_class_remove(q, cl);
@@ -133,9 +132,11 @@ static int rondo_graft(struct Qdisc *sch, unsigned long arg, struct Qdisc *new,
 	sch_tree_lock(sch);
 	*old = rondo_class_vacate(q, cl);
 	cl->child = new;
+	cl->child_drops = 0;
 	memset(&cl->delay, 0, sizeof(cl->delay));
 	sch_tree_unlock(sch);
 
+	rondo_warn_no_leaf(q, cl, extack);
 	rondo_audit(q);
 	return 0;
 }
@@ -155,7 +156,11 @@ static void rondo_qlen_notify(struct Qdisc *sch, unsigned long arg)
 		rondo_sleep(q->kind, q, cl);
 }
 
-/* This runs for each class that is added or deleted, so it reads the table alone. */
+/*
+ * This runs for each class that is added or deleted, so it reads the table alone.
+ * A dump resumes at the count where it stopped. The count is the minor here, so
+ * classes that come and go meanwhile do not shift the others.
+ */
 static void rondo_walk(struct Qdisc *sch, struct qdisc_walker *walker)
 {
 	struct rondo_sched *q = qdisc_priv(sch);
@@ -164,13 +169,14 @@ static void rondo_walk(struct Qdisc *sch, struct qdisc_walker *walker)
 	if (walker->stop)
 		return;
 
-	for (high = 0; high < ARRAY_SIZE(q->table); high++) {
+	for (high = walker->skip >> 8; high < ARRAY_SIZE(q->table); high++) {
 		struct rondo_class **page = q->table[high];
 
 		for (low = 0; page && low < 256; low++) {
-			unsigned long cl = (unsigned long)page[low];
-
-			if (cl && !tc_qdisc_stats_dump(sch, cl, walker))
+			if (!page[low])
+				continue;
+			walker->count = high << 8 | low;
+			if (!tc_qdisc_stats_dump(sch, (unsigned long)page[low], walker))
 				return;
 		}
 	}

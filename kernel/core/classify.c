@@ -146,6 +146,7 @@ struct rondo_class *rondo_classify_rules(struct rondo_sched *q, struct sk_buff *
 	u32 mask = q->conf.fwmark;
 
 	if (filters) {
+		u32 handle = rondo_qdisc(q)->handle;
 		struct tcf_result res = {};
 
 		q->verdict = tcf_classify_qdisc(skb, filters, &res, false);
@@ -156,14 +157,13 @@ struct rondo_class *rondo_classify_rules(struct rondo_sched *q, struct sk_buff *
 		case TC_ACT_CONSUMED:
 		case TC_ACT_SHOT:
 			return NULL;
-		case TC_ACT_UNSPEC:
-			break;
-		default:
-			/* A BPF program gives the minor alone. */
-			if (!TC_H_MAJ(res.classid) ||
-			    TC_H_MAJ(res.classid) == rondo_qdisc(q)->handle)
-				cl = rondo_find_leaf(q, TC_H_MIN(res.classid));
 		}
+
+		cl = rondo_find_leaf(q, skb->priority ^ handle);
+		/* A BPF program gives the minor alone. */
+		if (!cl && q->verdict != TC_ACT_UNSPEC &&
+		    (!TC_H_MAJ(res.classid) || TC_H_MAJ(res.classid) == handle))
+			cl = rondo_find_leaf(q, TC_H_MIN(res.classid));
 	}
 	if (!cl && mask)
 		cl = rondo_find_leaf(q, (skb->mark & mask) >> __ffs(mask));

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * A packet's class is the first leaf named by skb->priority, a filter, the
- * firewall mark, the DSCP or `default`. Failing all, it is unclassified.
+ * firewall mark, the DSCP or `default`. Failing all, it is unclassified. The
+ * priority is read again after the filters, whose actions may have set it.
  */
 #ifndef RONDO_CLASSIFY_H
 #define RONDO_CLASSIFY_H

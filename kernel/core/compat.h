@@ -7,6 +7,8 @@
  * probe: RONDO_HAVE_NET_GSO net/gso.h skb_gso_segment
  * probe: RONDO_HAVE_CLASSIFY_QDISC net/pkt_cls.h tcf_classify_qdisc
  * probe: RONDO_HAVE_PKT_SEGS net/sch_generic.h pkt_segs
+ * probe: RONDO_HAVE_QDISC_REASONS net/dropreason-qdisc.h QDISC_DROP_OVERLIMIT
+ * probe: RONDO_HAVE_SKB_REASONS net/dropreason-core.h SKB_DROP_REASON_QDISC_CONGESTED
  */
 #ifndef RONDO_COMPAT_H
 #define RONDO_COMPAT_H
@@ -37,6 +39,30 @@ static inline void rondo_set_segment_len(struct sk_buff *skb)
 	qdisc_skb_cb(skb)->pkt_len = skb->len;
 #ifdef RONDO_HAVE_PKT_SEGS
 	qdisc_skb_cb(skb)->pkt_segs = 1;
+#endif
+}
+
+/*
+ * Why a packet is dropped. Linux 7 has an enum for qdiscs, and 6.14 has reasons
+ * among those of all packets. Before that, every drop of a qdisc has one reason,
+ * which is also what the stack gives to the packets of a to_free list.
+ */
+#if defined(RONDO_HAVE_QDISC_REASONS)
+#define RONDO_REASON_CONGESTED	((enum skb_drop_reason)QDISC_DROP_CONGESTED)
+#define RONDO_REASON_OVERLIMIT	((enum skb_drop_reason)QDISC_DROP_OVERLIMIT)
+#elif defined(RONDO_HAVE_SKB_REASONS)
+#define RONDO_REASON_CONGESTED	SKB_DROP_REASON_QDISC_CONGESTED
+#define RONDO_REASON_OVERLIMIT	SKB_DROP_REASON_QDISC_OVERLIMIT
+#else
+#define RONDO_REASON_CONGESTED	SKB_DROP_REASON_QDISC_DROP
+#define RONDO_REASON_OVERLIMIT	SKB_DROP_REASON_QDISC_DROP
+#endif
+
+/* @skb is about to join a to_free list. */
+static inline void rondo_set_drop_reason(struct sk_buff *skb, enum skb_drop_reason reason)
+{
+#if defined(RONDO_HAVE_QDISC_REASONS) || defined(RONDO_HAVE_SKB_REASONS)
+	tcf_set_drop_reason(skb, reason);
 #endif
 }
 

@@ -33,7 +33,7 @@ void rondo_destroy(struct Qdisc *sch);
 void rondo_mtu_changed(struct rondo_sched *q);
 
 /* derive.c */
-void rondo_derive(struct rondo_sched *q, struct netlink_ext_ack *extack);
+void rondo_derive(struct rondo_sched *q);
 void rondo_derive_from_classes(struct rondo_sched *q);
 void rondo_refresh_classes(struct rondo_sched *q);
 int rondo_reserve(struct rondo_sched *q, u32 new_classes, u8 flow_mode,
@@ -42,7 +42,7 @@ int rondo_reserve(struct rondo_sched *q, u32 new_classes, u8 flow_mode,
 /* options.c */
 int rondo_parse(const struct rondo_sched *q, struct nlattr *opt, struct rondo_conf *conf,
 		const struct nlattr **list, struct netlink_ext_ack *extack);
-int rondo_parse_class(const struct rondo_sched *q, struct nlattr *opt,
+int rondo_parse_class(struct rondo_sched *q, const struct rondo_class *parent, struct nlattr *opt,
 		      struct rondo_class_conf *conf, struct netlink_ext_ack *extack);
 void rondo_list_entry(const struct nlattr *list, u32 index, struct rondo_class_conf *conf);
 int rondo_dump(struct Qdisc *sch, struct sk_buff *skb);
@@ -58,14 +58,21 @@ int rondo_check_class(struct rondo_sched *q, const struct rondo_change *change,
 int rondo_check_family(struct rondo_sched *q, const struct rondo_conf *conf,
 		       const struct rondo_class *parent, const struct rondo_census *census,
 		       struct netlink_ext_ack *extack);
-void rondo_warn_oversold(struct rondo_sched *q, struct rondo_class *parent,
-			 struct netlink_ext_ack *extack);
 
 static inline bool rondo_is_promised(const struct rondo_sched *q,
 				     const struct rondo_class_conf *conf)
 {
 	return q->kind->promises && conf->delay;
 }
+
+/* warnings.c */
+void rondo_warn_qdisc(struct rondo_sched *q, struct rondo_conf old, struct netlink_ext_ack *extack);
+void rondo_warn_list(struct rondo_sched *q, const struct rondo_change *changes, u32 count,
+		     struct netlink_ext_ack *extack);
+void rondo_warn_class(struct rondo_sched *q, const struct rondo_change *change,
+		      struct netlink_ext_ack *extack);
+void rondo_warn_no_leaf(struct rondo_sched *q, const struct rondo_class *cl,
+			struct netlink_ext_ack *extack);
 
 /* change.c */
 int rondo_change_begin(struct rondo_sched *q, struct rondo_change *change, u16 minor,
@@ -93,6 +100,7 @@ u32 rondo_busy_share(struct rondo_sched *q, const struct rondo_class *cl);
 u32 rondo_share(struct rondo_sched *q, const struct rondo_class *cl);
 u64 rondo_rate_needed(struct rondo_sched *q, const struct rondo_class *parent);
 u64 rondo_rate_available(struct rondo_sched *q, const struct rondo_class *parent);
+u64 rondo_ceil_available(const struct rondo_sched *q, const struct rondo_class *parent);
 
 /* stats.c */
 int rondo_dump_stats(struct Qdisc *sch, struct gnet_dump *d);

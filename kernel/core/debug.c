@@ -142,7 +142,8 @@ void rondo_audit(struct rondo_sched *q)
 
 	rondo_audit_family(&q->root, q->unclassified);
 	for (link = q->busy.first; link; link = link->next == q->busy.first ? NULL : link->next) {
-		rondo_expect(container_of(link, struct rondo_class, busy_link)->state != RONDO_IDLE);
+		cl = container_of(link, struct rondo_class, busy_link);
+		rondo_expect(cl->state != RONDO_IDLE);
 		awake--;
 	}
 	rondo_expect(!awake);

@@ -4,6 +4,7 @@
  *
  * There are four bins to an octave, from 4 us to 8 s, so a percentile is off by
  * at most a quarter and 4 us. Counts halve every 2 s, and when one is full.
+ * The halving waits for the next sample, so that sparse traffic still shows.
  */
 #ifndef RONDO_DELAY_H
 #define RONDO_DELAY_H
@@ -16,11 +17,12 @@
 
 #define RONDO_DELAY_BINS	76
 #define RONDO_DELAY_BIAS	16	/* makes the first bins 4 ticks wide */
+#define RONDO_DELAY_PERIODS	16U	/* halvings that leave nothing of any count */
 #define RONDO_DELAY_TOP		((1U << 23) - 1 - RONDO_DELAY_BIAS)
 
 /* Ready for use when zeroed. */
 struct rondo_delay {
-	u32 max;
+	u64 max;
 	u32 usual;		/* max, or the top of the last bin if that is less */
 	u32 period;		/* of the last sample */
 	u16 bin[RONDO_DELAY_BINS];
@@ -28,7 +30,7 @@ struct rondo_delay {
 
 /* Several histograms added up, for reading. Ready for use when zeroed. */
 struct rondo_delay_sum {
-	u32 max;
+	u64 max;
 	u32 period;
 	u32 bin[RONDO_DELAY_BINS];
 };
@@ -48,19 +50,26 @@ static inline void rondo_delay_halve(struct rondo_delay *d, u32 times)
 {
 	int i;
 
-	times = min(times, 16U);
+	times = min(times, RONDO_DELAY_PERIODS);
 	for (i = 0; i < RONDO_DELAY_BINS; i++)
 		d->bin[i] >>= times;
 }
 
-static __always_inline void rondo_delay_record(struct rondo_delay *d, u32 ticks, u64 now_ns)
+/* Before reading: empty a histogram whose last sample is over half a minute old. */
+static inline void rondo_delay_expire(struct rondo_delay *d, u64 now_ns)
+{
+	if (rondo_delay_period(now_ns) - d->period >= RONDO_DELAY_PERIODS)
+		rondo_delay_halve(d, RONDO_DELAY_PERIODS);
+}
+
+static __always_inline void rondo_delay_record(struct rondo_delay *d, u64 sojourn, u64 now_ns)
 {
 	u32 period = rondo_delay_period(now_ns);
-	u32 octave;
+	u32 ticks = sojourn, octave;
 
-	if (unlikely(ticks > d->usual)) {
-		d->max = max(d->max, ticks);
-		ticks = min(ticks, RONDO_DELAY_TOP);
+	if (unlikely(sojourn > d->usual)) {
+		d->max = max(d->max, sojourn);
+		ticks = min_t(u64, sojourn, RONDO_DELAY_TOP);
 		d->usual = ticks;
 	}
 	if (unlikely(period != d->period)) {
@@ -76,7 +85,8 @@ static __always_inline void rondo_delay_record(struct rondo_delay *d, u32 ticks,
 static inline void rondo_delay_add(struct rondo_delay_sum *sum, const struct rondo_delay *d)
 {
 	u32 period = max(sum->period, d->period);
-	u32 sum_age = min(period - sum->period, 31U), age = min(period - d->period, 16U);
+	u32 age = min(period - d->period, RONDO_DELAY_PERIODS);
+	u32 sum_age = min(period - sum->period, 31U);
 	int i;
 
 	for (i = 0; i < RONDO_DELAY_BINS; i++)
@@ -107,7 +117,7 @@ static inline u32 rondo_delay_percentile(const struct rondo_delay_sum *sum, u32 
 		rank -= sum->bin[i];
 	start = rondo_delay_bin_start(i);
 	width = rondo_delay_bin_start(i + 1) - start;
-	return min_t(u32, sum->max, start + div_u64(rank * width + width / 2, sum->bin[i]));
+	return min_t(u64, sum->max, start + div_u64(rank * width + width / 2, sum->bin[i]));
 }
 
 #endif

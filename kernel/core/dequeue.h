@@ -102,7 +102,7 @@ static noinline bool rondo_dropped(struct rondo_sched *q, struct rondo_class *cl
 	if (verdict == RONDO_DROP_CHARGED)
 		rondo_charge_flow(q, cl, flow->host, flow, skb, now);
 	qdisc_tree_reduce_backlog(rondo_qdisc(q), 1, qdisc_pkt_len(skb));
-	kfree_skb(skb);
+	kfree_skb_reason(skb, RONDO_REASON_CONGESTED);
 	return true;
 }
 
@@ -112,7 +112,7 @@ static __always_inline struct sk_buff *rondo_take_from_flow(struct rondo_sched *
 							    struct rondo_flow *flow, u64 now)
 {
 	struct sk_buff *skb = rondo_leaf_pop(q, cl, host, flow);
-	u32 sojourn = rondo_sojourn(skb, now);
+	u64 sojourn = rondo_sojourn(skb, now);
 
 	if (unlikely(sojourn >= q->target || flow->codel.state != RONDO_CODEL_BELOW) &&
 	    rondo_dropped(q, cl, flow, skb, now))

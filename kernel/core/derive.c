@@ -56,7 +56,7 @@ void rondo_derive_from_classes(struct rondo_sched *q)
 }
 
 /* The options or the MTU have changed. Under the lock. */
-void rondo_derive(struct rondo_sched *q, struct netlink_ext_ack *extack)
+void rondo_derive(struct rondo_sched *q)
 {
 	const struct net_device *dev = qdisc_dev(rondo_qdisc(q));
 	const struct rondo_conf *conf = &q->conf;
@@ -71,7 +71,7 @@ void rondo_derive(struct rondo_sched *q, struct netlink_ext_ack *extack)
 	q->interval = rondo_ticks(interval);
 	q->target = rondo_ticks(conf->target ?: DIV_ROUND_UP(interval, RONDO_TARGET_PARTS));
 
-	q->kind->commit(q, extack);
+	q->kind->commit(q);
 	rondo_family_update(q, NULL);
 	rondo_derive_from_classes(q);
 }

@@ -121,8 +121,10 @@ static noinline int rondo_enqueue_any(struct rondo_sched *q, struct rondo_class 
 
 	if (unlikely(q->direct))
 		rondo_queue(q, q->direct_class, rondo_direct_take(q));
-	if (unlikely(sch->qstats.backlog > RONDO_BACKLOG_MAX))
+	if (unlikely(sch->qstats.backlog > RONDO_BACKLOG_MAX)) {
+		rondo_set_drop_reason(skb, RONDO_REASON_OVERLIMIT);
 		return rondo_reject(q, named, skb, to_free);
+	}
 	if (skb_is_gso(skb) && q->conf.split_gso)
 		segs = rondo_split(skb);
 	else

@@ -19,7 +19,7 @@
 #include "state.h"
 
 #define RONDO_EXCESS_SHIFT	12	/* bits below a packet or a byte */
-#define RONDO_CLASS_SAMPLES	4
+#define RONDO_CLASS_SAMPLES	8
 #define RONDO_FAT_SAMPLES	8
 #define RONDO_TRIM_BATCH	256
 
@@ -89,8 +89,10 @@ static bool rondo_search_found(const struct rondo_sched *q, const struct rondo_s
 
 /*
  * The class that loses a packet over the qdisc's limit on @memory or on packets.
- * Among equals it is the one that has just had an arrival. NULL if only guarded
- * classes are beyond their parts.
+ * NULL if only guarded classes are beyond their parts.
+ *
+ * While the last victim still qualifies, one sample is enough: any class that has
+ * grown past it since was tried as the class that had just @arrived.
  */
 static struct rondo_class *rondo_victim(struct rondo_sched *q, struct rondo_class *arrived,
 					bool memory)
@@ -100,10 +102,11 @@ static struct rondo_class *rondo_victim(struct rondo_sched *q, struct rondo_clas
 		.memory = memory,
 	};
 	struct pick_link *start = q->busy.first;
-	int samples = RONDO_CLASS_SAMPLES;
+	int samples;
 
-	rondo_search_try(q, &search, arrived);
 	rondo_search_try(q, &search, rondo_class_find(q, q->victim) ?: q->unclassified);
+	samples = rondo_search_found(q, &search) ? 1 : RONDO_CLASS_SAMPLES;
+	rondo_search_try(q, &search, arrived);
 	do {
 		rondo_search_try(q, &search,
 				 container_of(q->busy.first, struct rondo_class, busy_link));
@@ -162,6 +165,7 @@ static void rondo_evict(struct rondo_sched *q, struct rondo_class *cl, enum rond
 	pass->tally.bytes += qdisc_pkt_len(skb);
 	pass->mem += rondo_skb_cb(skb)->mem;
 	pass->congested |= flow == pass->flow;
+	rondo_set_drop_reason(skb, RONDO_REASON_OVERLIMIT);
 	__qdisc_drop(skb, pass->to_free);
 }
 
@@ -232,7 +236,7 @@ void rondo_trim(struct rondo_sched *q, struct rondo_class *cl)
 			qdisc_tree_reduce_backlog(sch, pass.tally.packets, pass.tally.bytes);
 		sch_tree_unlock(sch);
 
-		kfree_skb_list(to_free);
+		kfree_skb_list_reason(to_free, RONDO_REASON_OVERLIMIT);
 		cond_resched();
 	} while (pass.tally.packets == RONDO_TRIM_BATCH);
 }

@@ -4,71 +4,100 @@
  *
  * Linux 6.1 has no formatted extack, and later kernels cut one at 80 bytes. The
  * text is read after RTNL is released, by the task that made the request, and
- * must not change meanwhile. So a buffer belongs to that task until it makes
- * another request, exits, or has had ample time.
+ * must not change meanwhile. So each task that is given a message has a buffer
+ * of its own, charged to its memory cgroup and freed once the task has gone.
  */
 #include <linux/pid.h>
 #include <linux/sched.h>
 
 #include "core.h"
 
-#define RONDO_MESSAGE_HOLD	(2 * HZ)
-
 struct rondo_message {
+	struct list_head list;
 	struct pid *owner;
-	unsigned long written;
-	char text[240];
+	char text[488];
 };
 
-static struct rondo_message rondo_messages[64];
+/* Under RTNL. */
+static LIST_HEAD(rondo_messages);
 
-static struct rondo_message *rondo_message_claim(void)
+static void rondo_message_free(struct rondo_message *m)
 {
-	struct rondo_message *m, *unused = NULL;
+	list_del(&m->list);
+	put_pid(m->owner);
+	kfree(m);
+}
+
+/* The buffer of the current task, or NULL if there is no memory for one. */
+static struct rondo_message *rondo_message_get(void)
+{
 	struct pid *self = task_pid(current);
+	struct rondo_message *m, *next;
 
 	ASSERT_RTNL();
-	for (m = rondo_messages; m < rondo_messages + ARRAY_SIZE(rondo_messages); m++) {
+	list_for_each_entry_safe(m, next, &rondo_messages, list) {
 		if (m->owner == self)
 			return m;
-		if (!m->owner || !pid_has_task(m->owner, PIDTYPE_PID) ||
-		    time_after(jiffies, m->written + RONDO_MESSAGE_HOLD))
-			unused = m;
+		if (!pid_has_task(m->owner, PIDTYPE_PID))
+			rondo_message_free(m);
 	}
-	if (unused) {
-		put_pid(unused->owner);
-		unused->owner = get_pid(self);
+
+	m = kzalloc(sizeof(*m), GFP_KERNEL_ACCOUNT);
+	if (m) {
+		m->owner = get_pid(self);
+		list_add(&m->list, &rondo_messages);
 	}
-	return unused;
+	return m;
+}
+
+static __printf(3, 0) void rondo_say(struct netlink_ext_ack *extack, bool append, const char *fmt,
+				     va_list args)
+{
+	struct rondo_message *m;
+	size_t len = 0;
+
+	if (!extack)
+		return;
+	m = rondo_message_get();
+	if (!m) {
+		NL_SET_ERR_MSG(extack, "There is no memory for the text of this message");
+		return;
+	}
+
+	if (append && extack->_msg == m->text) {
+		strlcat(m->text, "; ", sizeof(m->text));
+		len = strlen(m->text);
+	}
+	vsnprintf(m->text + len, sizeof(m->text) - len, fmt, args);
+	extack->_msg = m->text;
 }
 
 void rondo_warn(struct netlink_ext_ack *extack, const char *fmt, ...)
 {
-	struct rondo_message *m;
 	va_list args;
 
-	if (!extack)
-		return;
-	m = rondo_message_claim();
-	if (!m) {
-		NL_SET_ERR_MSG(extack, "Too many processes are waiting for a message like this");
-		return;
-	}
-
 	va_start(args, fmt);
-	vsnprintf(m->text, sizeof(m->text), fmt, args);
+	rondo_say(extack, true, fmt, args);
 	va_end(args);
-	m->written = jiffies;
-	extack->_msg = m->text;
 }
 EXPORT_SYMBOL_GPL(rondo_warn);
 
+void rondo_error(struct netlink_ext_ack *extack, const char *fmt, ...)
+{
+	va_list args;
+
+	va_start(args, fmt);
+	rondo_say(extack, false, fmt, args);
+	va_end(args);
+}
+EXPORT_SYMBOL_GPL(rondo_error);
+
 void rondo_extack_exit(void)
 {
-	int i;
+	struct rondo_message *m, *next;
 
-	for (i = 0; i < ARRAY_SIZE(rondo_messages); i++)
-		put_pid(rondo_messages[i].owner);
+	list_for_each_entry_safe(m, next, &rondo_messages, list)
+		rondo_message_free(m);
 }
 
 /* In the largest of @units, each 1,000 of the one before, that loses nothing. */

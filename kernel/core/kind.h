@@ -12,6 +12,7 @@ struct rondo_change {
 	struct rondo_class *cl;		/* if new: zeroed but for minor, parent and depth */
 	struct rondo_class_conf conf;	/* wanted; in class_commit, the one replaced */
 	bool is_new;
+	bool first_child;		/* of a parent that was a leaf */
 	struct rondo_family *family;	/* the core's, for a parent that was a leaf */
 	void *memory;			/* the kind's; whatever is left here is kfree()d */
 	u64 scratch[4];			/* the kind's, from class_prepare to class_commit */
@@ -54,8 +55,7 @@ static inline void rondo_stat(struct rondo_stats *stats, int attr, u64 value)
  * the two commits.
  * @prepare: check the qdisc options that are wanted
  * @commit: q->conf, q->quantum or q->max_len may have changed. The first call
- *	finds zeroed state and comes before any class. @extack, for a warning,
- *	may be NULL.
+ *	finds zeroed state and comes before any class.
  * @check_family: check the children of @parent (NULL for the root) as they would
  *	be after a change of classes, under the options @conf
  * @class_prepare: check one class and allocate for it. The entries of a `weights`
@@ -98,7 +98,7 @@ struct rondo_kind {
 
 	int (*prepare)(struct rondo_sched *q, const struct rondo_conf *conf,
 		       struct netlink_ext_ack *extack);
-	void (*commit)(struct rondo_sched *q, struct netlink_ext_ack *extack);
+	void (*commit)(struct rondo_sched *q);
 	int (*check_family)(const struct rondo_conf *conf, const struct rondo_class *parent,
 			    const struct rondo_census *census, struct netlink_ext_ack *extack);
 	int (*class_prepare)(struct rondo_sched *q, struct rondo_change *change,
@@ -151,13 +151,13 @@ static __always_inline void rondo_contract_arrival(struct rondo_class *cl, bool 
 	cl->within_contract = conforms && (cl->within_contract || cl->state == RONDO_IDLE);
 }
 
-/*
- * @cl has a new contract, within which it can queue @backlog bytes; 0 for none.
- * The guard is twice that, for a late timer and for lengths that are charged short.
- */
+/* A guard allows for a late timer, and for lengths that are charged short. */
+#define RONDO_GUARD_FACTOR	2
+
+/* @cl has a new contract, within which it can queue @backlog bytes; 0 for none. */
 static inline void rondo_contract_set(struct rondo_class *cl, u64 backlog)
 {
-	cl->guard = min_t(u64, 2 * backlog, RONDO_BACKLOG_MAX);
+	cl->guard = min_t(u64, RONDO_GUARD_FACTOR * backlog, RONDO_BACKLOG_MAX);
 	cl->within_contract = false;
 }
 
@@ -169,8 +169,12 @@ struct rondo_text {
 struct rondo_text rondo_rate_text(u64 bytes_per_second);
 struct rondo_text rondo_time_text(u32 us);
 
-/* Under RTNL, with or without the lock. tc adds the full stop. */
+/*
+ * Both may sleep. A warning is added to those before it, and an error replaces
+ * them. tc adds the full stop.
+ */
 __printf(2, 3) void rondo_warn(struct netlink_ext_ack *extack, const char *fmt, ...);
-#define rondo_refuse(extack, ...) (rondo_warn(extack, __VA_ARGS__), -EINVAL)
+__printf(2, 3) void rondo_error(struct netlink_ext_ack *extack, const char *fmt, ...);
+#define rondo_refuse(extack, ...) (rondo_error(extack, __VA_ARGS__), -EINVAL)
 
 #endif

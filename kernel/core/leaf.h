@@ -117,7 +117,6 @@ static __always_inline void rondo_leaf_push(struct rondo_sched *q, struct rondo_
 					    struct rondo_flow *flow, struct sk_buff *skb)
 {
 	u32 mem = max(skb->truesize, RONDO_MEM_MIN), len = qdisc_pkt_len(skb);
-	u32 before = flow->member.mem;
 
 	skb->next = NULL;
 	*flow->tail = skb;
@@ -135,7 +134,7 @@ static __always_inline void rondo_leaf_push(struct rondo_sched *q, struct rondo_
 	rondo_qdisc(q)->q.qlen++;
 	rondo_qdisc(q)->qstats.backlog += len;
 
-	if (unlikely((before ^ (before + mem)) >= RONDO_FAT_STEP))
+	if (unlikely(flow->member.mem % RONDO_FAT_STEP < mem))
 		rondo_consider(cl, flow);
 }
 
@@ -221,6 +220,7 @@ static __always_inline void rondo_count_drop(const struct rondo_kind *kind,
 {
 	cl->drops[cause]++;
 	qdisc_qstats_drop(rondo_qdisc(q));
+	rondo_fold_drops(q);
 	if (kind->drop)
 		kind->drop(q, cl, rondo_skb_cb(skb)->len);
 }

@@ -79,7 +79,8 @@ static const struct rondo_option rondo_class_options[] = {
 
 #define RONDO_COMMON_QDISC	GENMASK_ULL(TCA_RONDO_AQM, TCA_RONDO_BANDWIDTH)
 #define RONDO_COMMON_CLASS	(RONDO_OPT(WEIGHT) | RONDO_OPT(CEIL) | RONDO_OPT(DSCP) | \
-				 RONDO_OPT(LIMIT) | RONDO_OPT(FLOW_MODE) | RONDO_OPT(AQM))
+				 RONDO_OPT(LIMIT) | RONDO_OPT(FLOW_MODE) | RONDO_OPT(AQM) | \
+				 RONDO_OPT(CEIL_PART))
 
 static const struct nla_policy rondo_policy[TCA_RONDO_MAX + 1] = {
 	[TCA_RONDO_PAD]					= NLA_POLICY_EXACT_LEN(0),
@@ -91,7 +92,7 @@ static const struct nla_policy rondo_policy[TCA_RONDO_MAX + 1] = {
 	[TCA_RONDO_CEIL ... TCA_RONDO_RATE]		= { .type = NLA_U64 },
 	[TCA_RONDO_DELAY ... TCA_RONDO_ANCHOR]		= { .type = NLA_U32 },
 	[TCA_RONDO_QUANTA]				= { .type = NLA_BINARY },
-	[TCA_RONDO_MODE ... TCA_RONDO_WMAX]		= { .type = NLA_U32 },
+	[TCA_RONDO_MODE ... TCA_RONDO_RATE_PART]	= { .type = NLA_U32 },
 };
 
 static u64 rondo_qdisc_attrs(const struct rondo_sched *q)
@@ -101,7 +102,9 @@ static u64 rondo_qdisc_attrs(const struct rondo_sched *q)
 
 static u64 rondo_class_attrs(const struct rondo_sched *q)
 {
-	return RONDO_COMMON_CLASS | q->kind->class_options;
+	u64 own = q->kind->class_options;
+
+	return RONDO_COMMON_CLASS | own | (own & RONDO_OPT(RATE) ? RONDO_OPT(RATE_PART) : 0);
 }
 
 static int rondo_check_range(const struct rondo_option *o, const char *name, s64 value,
@@ -272,16 +275,41 @@ static void rondo_clear_share(struct rondo_class_conf *conf, bool contract)
 	conf->profile = RONDO_PROFILE_AUTO;
 }
 
-/* Apply @opt to @conf. */
-int rondo_parse_class(const struct rondo_sched *q, struct nlattr *opt,
+/* Set @rate to the @part, if there is one, of @whole. Without a @whole, a given @rate stands. */
+static int rondo_read_part(const struct nlattr *part, const char *name, u64 whole, u64 *rate,
+			   struct netlink_ext_ack *extack)
+{
+	if (!part)
+		return 0;
+	if (nla_get_u32(part) > RONDO_PART_WHOLE)
+		return rondo_refuse(extack, "%s must be at most 100%%", name);
+	if (!whole && !*rate)
+		return rondo_refuse(extack, "%s in percent needs a bandwidth on the qdisc", name);
+	if (!whole)
+		return 0;
+
+	*rate = mul_u64_u32_div(whole, nla_get_u32(part), RONDO_PART_WHOLE);
+	if (*rate < RONDO_RATE_MIN)
+		return rondo_refuse(extack, "%s must be at least %s, and that part of %s is less",
+				    name, rondo_rate_text(RONDO_RATE_MIN).text,
+				    rondo_rate_text(whole).text);
+	return 0;
+}
+
+/* Apply @opt to @conf, which is that of a child of @parent or of the root. */
+int rondo_parse_class(struct rondo_sched *q, const struct rondo_class *parent, struct nlattr *opt,
 		      struct rondo_class_conf *conf, struct netlink_ext_ack *extack)
 {
+	u64 parent_rate = parent ? parent->conf.rate : 0, attrs = rondo_class_attrs(q);
 	struct nlattr *tb[TCA_RONDO_MAX + 1] = {};
-	u64 attrs = rondo_class_attrs(q);
 	struct rondo_class_conf given = {};
 	int err;
 
-	err = rondo_read(q, rondo_class_options, attrs, opt, tb, &given, extack);
+	err = rondo_read(q, rondo_class_options, attrs, opt, tb, &given, extack) ?:
+	      rondo_read_part(tb[TCA_RONDO_CEIL_PART], "ceil", rondo_ceil_available(q, parent),
+			      &given.ceil, extack) ?:
+	      rondo_read_part(tb[TCA_RONDO_RATE_PART], "rate",
+			      parent_rate ?: rondo_rate_available(q, parent), &given.rate, extack);
 	if (err)
 		return err;
 	if (given.weight && (given.quantum || given.rate))
@@ -290,7 +318,10 @@ int rondo_parse_class(const struct rondo_sched *q, struct nlattr *opt,
 
 	if (given.weight || given.quantum || given.rate || (tb[TCA_RONDO_RATE] && conf->rate))
 		rondo_clear_share(conf, !given.rate);
-	return rondo_read(q, rondo_class_options, attrs, opt, tb, conf, extack);
+	err = rondo_read(q, rondo_class_options, attrs, opt, tb, conf, extack);
+	conf->ceil = given.ceil ?: conf->ceil;
+	conf->rate = given.rate ?: conf->rate;
+	return err;
 }
 
 /* Apply one entry of a list from rondo_parse() to @conf. */

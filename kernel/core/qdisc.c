@@ -63,8 +63,7 @@ static int rondo_request_prepare(struct rondo_sched *q, struct rondo_request *re
 	       rondo_reserve(q, new_classes, req->conf.flow_mode, extack);
 }
 
-static void rondo_set_conf(struct rondo_sched *q, const struct rondo_conf *conf,
-			   struct netlink_ext_ack *extack)
+static void rondo_set_conf(struct rondo_sched *q, const struct rondo_conf *conf)
 {
 	struct Qdisc *sch = rondo_qdisc(q);
 
@@ -78,7 +77,7 @@ static void rondo_set_conf(struct rondo_sched *q, const struct rondo_conf *conf,
 	q->classes_stale |= conf->flow_mode != q->conf.flow_mode || conf->aqm != q->conf.aqm ||
 			    conf->nat != q->conf.nat;
 	q->conf = *conf;
-	rondo_derive(q, extack);
+	rondo_derive(q);
 	sch_tree_unlock(sch);
 }
 
@@ -86,6 +85,7 @@ int rondo_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *
 {
 	struct rondo_sched *q = qdisc_priv(sch);
 	struct rondo_request req = { .conf = q->conf };
+	struct rondo_conf old = q->conf;
 	int err;
 	u32 i;
 
@@ -99,20 +99,22 @@ int rondo_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *
 		rondo_change_end(q, &req.changes[i]);
 		cond_resched();
 	}
+	if (!err)
+		rondo_warn_list(q, req.changes, req.count, extack);
 	kvfree(req.changes);
 	if (err)
 		return err;
 
-	rondo_set_conf(q, &req.conf, extack);
+	rondo_set_conf(q, &req.conf);
 	rondo_refresh_classes(q);
 	rondo_trim(q, NULL);
-	rondo_warn_oversold(q, NULL, extack);
+	rondo_warn_qdisc(q, old, extack);
 	return 0;
 }
 
 void rondo_mtu_changed(struct rondo_sched *q)
 {
-	rondo_set_conf(q, &q->conf, NULL);
+	rondo_set_conf(q, &q->conf);
 	rondo_refresh_classes(q);
 }
 
@@ -146,7 +148,7 @@ int rondo_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *ex
 	q->release_at = U64_MAX;
 	rondo_pool_init(&q->flow_pool, sizeof(struct rondo_flow));
 	rondo_pool_init(&q->host_pool, sizeof(struct rondo_host));
-	rondo_set_conf(q, &rondo_defaults, NULL);
+	rondo_set_conf(q, &rondo_defaults);
 
 	return tcf_block_get(&q->block, &q->filter_list, sch, extack) ?:
 	       rondo_add_unclassified(q, extack) ?:

@@ -104,29 +104,3 @@ int rondo_check_family(struct rondo_sched *q, const struct rondo_conf *conf,
 				    census->rates, census->weights + census->plain);
 	return q->kind->check_family ? q->kind->check_family(conf, parent, census, extack) : 0;
 }
-
-/* Warn if the children of @parent, or of the root, have more in rates than it can give. */
-void rondo_warn_oversold(struct rondo_sched *q, struct rondo_class *parent,
-			 struct netlink_ext_ack *extack)
-{
-	struct Qdisc *sch = rondo_qdisc(q);
-	u64 needed, available;
-
-	if (!q->rates || !extack || extack->_msg)
-		return;
-	sch_tree_lock(sch);
-	needed = rondo_rate_needed(q, parent);
-	available = rondo_rate_available(q, parent);
-	sch_tree_unlock(sch);
-	if (needed <= available)
-		return;
-
-	/* In whole kbit. */
-	needed = DIV_ROUND_UP_ULL(needed, 125) * 125;
-	available = div_u64(available, 125) * 125;
-	rondo_warn(extack,
-		   "%x:%x is oversold by %s: the rates below it need %s and it has %s, so they are scaled in proportion",
-		   sch->handle >> 16, parent ? parent->minor : 0,
-		   rondo_rate_text(needed - available).text, rondo_rate_text(needed).text,
-		   rondo_rate_text(available).text);
-}

@@ -150,12 +150,13 @@ struct rondo_class {
 		struct rb_node throttled;
 		struct list_head stalled;
 	};
-	u32 overlimits;
+	u64 overlimits;
+	u32 child_drops;		/* those of the grafted child that drops[] has */
 
 	/* Each packet */
+	struct gnet_stats_basic_sync bstats;	/* with its subtree */
 	struct rondo_delay delay;
 	struct rondo_group group;
-	struct gnet_stats_basic_sync bstats;	/* with its subtree */
 	struct rondo_clock ceil;
 	struct rondo_class *parent;
 	struct rondo_family *children;	/* NULL in a leaf */
@@ -163,13 +164,13 @@ struct rondo_class {
 	u32 qlen, backlog, mem;		/* of the built-in leaf */
 	u32 flows;
 	u32 limit;
-	struct pick_link busy_link;	/* in q->busy, for a leaf that is not idle */
-	u64 claim;			/* its rate, or else its weight or quantum */
-	u64 key;			/* the upper half of its keys in the pools */
 	u8 state;
 	u8 mode;			/* RONDO_FLOW_* in force, and RONDO_MODE_NAT */
 	bool codel;
 	bool has_rate;
+	u64 claim;			/* its rate, or else its weight or quantum */
+	struct pick_link busy_link;	/* in q->busy, for a leaf that is not idle */
+	u64 key;			/* the upper half of its keys in the pools */
 	u64 priv[];			/* the kind's */
 };
 
@@ -217,6 +218,7 @@ struct rondo_sched {
 	u32 busy_leaves;		/* built-in leaves with packets */
 	u32 plenty;			/* flow queues that are lent to any class */
 	u64 collisions;
+	u64 drops, overlimits;		/* those of qstats, in 64 bits */
 	u64 drop_time;			/* of the last dequeue that met a standing queue */
 	u32 drop_count;			/* packets that it has judged */
 	struct rondo_pool host_pool;
@@ -266,7 +268,7 @@ static inline u16 rondo_segs(const struct sk_buff *skb)
 }
 
 /* How long @skb has waited, in ticks. */
-static __always_inline u32 rondo_sojourn(const struct sk_buff *skb, u64 now)
+static __always_inline u64 rondo_sojourn(const struct sk_buff *skb, u64 now)
 {
 	return (now - rondo_skb_cb(skb)->enqueued) >> RONDO_TICK_SHIFT;
 }
@@ -275,6 +277,23 @@ static __always_inline u32 rondo_sojourn(const struct sk_buff *skb, u64 now)
 static __always_inline struct Qdisc *rondo_qdisc(const struct rondo_sched *q)
 {
 	return (void *)q - offsetof(struct Qdisc, privdata);
+}
+
+/*
+ * Linux and our children count drops in 32 bits. These add what such a counter has
+ * gained to one of 64, and must be called before it has gone round once more.
+ */
+static inline void rondo_fold_drops(struct rondo_sched *q)
+{
+	q->drops += rondo_qdisc(q)->qstats.drops - (u32)q->drops;
+}
+
+static inline void rondo_fold_child_drops(struct rondo_class *cl)
+{
+	u32 drops = cl->child->qstats.drops;
+
+	cl->drops[RONDO_DROP_OTHER] += drops - cl->child_drops;
+	cl->child_drops = drops;
 }
 
 static __always_inline struct sk_buff *rondo_direct_take(struct rondo_sched *q)

@@ -93,6 +93,7 @@ void rondo_shaper_wait(struct rondo_sched *q, bool idle)
 		return;
 
 	qdisc_qstats_overlimit(rondo_qdisc(q));
+	q->overlimits++;
 	/* Moving a timer for each packet costs more than waking once too early. */
 	if (!hrtimer_is_queued(timer) || ktime_to_ns(hrtimer_get_expires(timer)) > time)
 		qdisc_watchdog_schedule_ns(&q->watchdog, time);

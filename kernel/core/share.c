@@ -161,9 +161,7 @@ static u32 rondo_local_share(struct rondo_sched *q, const struct rondo_class *cl
 
 	rival = !cl->minor || (rival && !cl->parent);
 	if (q->kind->tree && conf->rate) {
-		sum = census->rate_sum;
-		if (rival)
-			sum = max(sum, min(sum + q->unclassified->conf.rate, link));
+		sum = census->rate_sum + (rival ? q->unclassified->conf.rate : 0);
 		return rondo_scale(RONDO_WHOLE, conf->rate, sum);
 	}
 
@@ -220,4 +218,14 @@ u64 rondo_rate_available(struct rondo_sched *q, const struct rondo_class *parent
 	u64 share = (u64)rondo_path_share(q, parent, false) + 3 * RONDO_DEPTH_MAX;
 
 	return rondo_scale(q->conf.bandwidth, share, RONDO_WHOLE);
+}
+
+/* The most that may be sent below @parent, or the root; 0 if nothing limits it. */
+u64 rondo_ceil_available(const struct rondo_sched *q, const struct rondo_class *parent)
+{
+	u64 ceil = q->conf.bandwidth;
+
+	for (; parent; parent = parent->parent)
+		ceil = min_not_zero(ceil, parent->conf.ceil);
+	return ceil;
 }

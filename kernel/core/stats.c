@@ -16,19 +16,20 @@ struct rondo_totals {
 	struct rondo_delay_sum delay;
 };
 
-static u64 rondo_us(u32 ticks)
+static u64 rondo_us(u64 ticks)
 {
-	return div_u64((u64)ticks << RONDO_TICK_SHIFT, NSEC_PER_USEC);
+	return div_u64(ticks << RONDO_TICK_SHIFT, NSEC_PER_USEC);
 }
 
 /* Recurses at most RONDO_DEPTH_MAX deep. */
-static void rondo_add_subtree(struct Qdisc *sch, const struct rondo_class *cl,
-			      struct rondo_totals *sum)
+static void rondo_add_subtree(struct Qdisc *sch, struct rondo_class *cl, struct rondo_totals *sum)
 {
 	struct rb_node *node;
 	int cause;
 
 	sch_tree_lock(sch);
+	if (cl->child)
+		rondo_fold_child_drops(cl);
 	for (cause = 0; cause < RONDO_CAUSES; cause++)
 		sum->drops[cause] += cl->drops[cause];
 	sum->marks += cl->marks;
@@ -36,10 +37,10 @@ static void rondo_add_subtree(struct Qdisc *sch, const struct rondo_class *cl,
 	sum->qlen += cl->qlen;
 	sum->queue.backlog += cl->backlog;
 	if (cl->child) {
-		sum->drops[RONDO_DROP_OTHER] += cl->child->qstats.drops;
 		sum->qlen += cl->child->q.qlen;
 		sum->queue.backlog += cl->child->qstats.backlog;
 	} else {
+		rondo_delay_expire(&cl->delay, ktime_get_ns());
 		rondo_delay_add(&sum->delay, &cl->delay);
 	}
 	sch_tree_unlock(sch);
@@ -73,15 +74,17 @@ static void rondo_class_stats(struct rondo_sched *q, struct rondo_class *cl,
 			      struct rondo_totals *sum, struct rondo_stats *stats)
 {
 	struct Qdisc *sch = rondo_qdisc(q);
+	u64 drops = 0;
 	u32 share;
 	int cause;
 
 	rondo_add_subtree(sch, cl, sum);
-	sum->queue.overlimits = READ_ONCE(cl->overlimits);
 	for (cause = 0; cause < RONDO_CAUSES; cause++) {
 		rondo_stat(stats, TCA_RONDO_STAT_DROPS_CODEL + cause, sum->drops[cause]);
-		sum->queue.drops += sum->drops[cause];
+		drops += sum->drops[cause];
 	}
+	rondo_stat(stats, TCA_RONDO_STAT_DROPS, drops);
+	sum->queue.drops = drops;
 	if (!cl->child) {
 		rondo_stat(stats, TCA_RONDO_STAT_ECN_MARKS, sum->marks);
 		rondo_stat(stats, TCA_RONDO_STAT_FLOWS, sum->flows);
@@ -93,6 +96,9 @@ static void rondo_class_stats(struct rondo_sched *q, struct rondo_class *cl,
 	}
 
 	sch_tree_lock(sch);
+	sum->queue.overlimits = cl->overlimits;
+	if (cl->minor)
+		rondo_stat(stats, TCA_RONDO_STAT_OVERLIMITS, cl->overlimits);
 	share = rondo_share(q, cl);
 	rondo_stat(stats, TCA_RONDO_STAT_SHARE, rondo_part(RONDO_BILLION, share));
 	if (q->conf.bandwidth)
@@ -144,14 +150,9 @@ static int rondo_dump_unclassified(struct rondo_sched *q, struct sk_buff *skb,
 	struct rondo_class *cl = q->unclassified;
 	struct rondo_totals sum = {};
 	struct nlattr *nest;
-	u64 drops = 0;
-	int cause;
 
 	stats->present = 0;
 	rondo_class_stats(q, cl, &sum, stats);
-	for (cause = 0; cause < RONDO_CAUSES; cause++)
-		drops += sum.drops[cause];
-	rondo_stat(stats, TCA_RONDO_STAT_DROPS, drops);
 	rondo_stat(stats, TCA_RONDO_STAT_BACKLOG, sum.queue.backlog);
 	rondo_stat(stats, TCA_RONDO_STAT_QLEN, sum.qlen);
 
@@ -181,6 +182,9 @@ int rondo_dump_stats(struct Qdisc *sch, struct gnet_dump *d)
 	sch_tree_lock(sch);
 	if (q->conf.bandwidth)
 		rondo_stat(&stats, TCA_RONDO_STAT_LATE_MAX, div_u64(q->late_max, NSEC_PER_USEC));
+	rondo_fold_drops(q);
+	rondo_stat(&stats, TCA_RONDO_STAT_DROPS, q->drops);
+	rondo_stat(&stats, TCA_RONDO_STAT_OVERLIMITS, q->overlimits);
 	rondo_stat(&stats, TCA_RONDO_STAT_MEMORY_USED, q->mem);
 	rondo_stat(&stats, TCA_RONDO_STAT_MEMORY_PEAK, q->mem_peak);
 	rondo_stat(&stats, TCA_RONDO_STAT_FLOWS, q->flows);

@@ -335,13 +335,18 @@ static inline void wf_set_weight(struct wf *s, struct wf_entity *e, u16 weight)
 		wf_join_spare(s, e, false);
 }
 
+static inline struct wf_profile wf_contract_profile(const struct wf_contract *c)
+{
+	if (c->profile.a)
+		return c->profile;
+	return c->delay ? WF_PROFILE_RTVBR : WF_PROFILE_NRTVBR;
+}
+
 static inline void wf_set_targets(struct wf_entity *e, const struct wf_contract *c)
 {
-	struct wf_profile p = c->profile;
+	struct wf_profile p = wf_contract_profile(c);
 	u32 jitter;
 
-	if (!p.a)
-		p = c->delay ? WF_PROFILE_RTVBR : WF_PROFILE_NRTVBR;
 	e->delay = c->delay ?: WF_DELAY_DEFAULT;
 	jitter = c->jitter ?: e->delay / 3;
 	e->per_wait = div_u64((u64)p.b << WF_SLOPE_SHIFT, e->delay);

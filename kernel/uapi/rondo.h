@@ -55,10 +55,18 @@ enum {
 	TCA_RONDO_QUANTA,	/* Q  of pdrr: u32[], as TCA_RONDO_WEIGHTS */
 	TCA_RONDO_MODE,		/* Q  of srrplus: u32, RONDO_MODE_* */
 	TCA_RONDO_WMAX,		/* Q  of hrr: u32, 0 is none */
+	TCA_RONDO_CEIL_PART,	/* C  u32, see below; not dumped */
+	TCA_RONDO_RATE_PART,	/* C  of arr, hrr and wf: likewise */
 	__TCA_RONDO_MAX
 };
 
 #define TCA_RONDO_MAX (__TCA_RONDO_MAX - 1)
+
+/*
+ * A part sets the ceiling or rate once, to so many RONDO_PART_WHOLEths of the
+ * parent's. Only where nothing limits the parent does the plain attribute count.
+ */
+#define RONDO_PART_WHOLE	1000000000
 
 enum {
 	RONDO_FRAMING_NONE,
@@ -156,7 +164,7 @@ enum {
 	/* Of the unclassified queue alone; a class has tc's own counters */
 	TCA_RONDO_STAT_BYTES,
 	TCA_RONDO_STAT_PACKETS,
-	TCA_RONDO_STAT_DROPS,
+	TCA_RONDO_STAT_DROPS,		/* also Q and C, as tc's has 32 bits */
 	TCA_RONDO_STAT_BACKLOG,
 	TCA_RONDO_STAT_QLEN,
 
@@ -176,6 +184,9 @@ enum {
 	/* Of the qdisc, or of an inner class, whose children have rates */
 	TCA_RONDO_STAT_RATE_NEEDED,	/* least rate that keeps them all */
 	TCA_RONDO_STAT_RATE_SCALE,	/* part of them that is kept, per 10^9 */
+
+	/* Of the qdisc or a class: tc's own counter, in 64 bits */
+	TCA_RONDO_STAT_OVERLIMITS,
 	__TCA_RONDO_STAT_MAX
 };
 

@@ -1,8 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0
 """What arr and wf refuse, and that what they offer instead is then accepted."""
 import re
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 from harness import case
+from safety.netlink import CREATE, NEWCLASS, handle, options, tcmsg
+from safety.rig import Rig
 
 RESERVING = ("arr", "wf")
 UNITS = {"kbit": 1, "mbit": 1000, "gbit": 10 ** 6, "tbit": 10 ** 9,
@@ -102,6 +106,26 @@ def each_process_reads_its_own_refusal(t):
         t.equal("refusals", len(errors), 200)
         t.equal("different messages", len(set(errors)), 1)
         t.contains(errors[0], f"rate {rate}mbit does not fit")
+
+
+@case(kinds=("arr",), quick=True)
+def no_task_takes_anothers_message(t):
+    """Two hundred tasks, in two namespaces, are refused and stay alive."""
+    def ask(rig, mbit):
+        with lock:
+            message = tcmsg(rig.ifindex, handle("1:1"), handle("1:"), "arr",
+                            options(rate=mbit * 125000))
+            answers[mbit] = rig.netlink.ask(NEWCLASS, CREATE, message).message
+        everyone.wait()
+
+    rigs, rates, answers = (Rig(t, "a"), Rig(t, "b")), range(11, 211), {}
+    lock, everyone = threading.Lock(), threading.Barrier(len(rates))
+    for rig in rigs:
+        rig.tc("qdisc add root handle 1: arr bandwidth 10mbit")
+    with ThreadPoolExecutor(len(rates)) as pool:
+        list(pool.map(lambda mbit: ask(rigs[mbit % 2], mbit), rates))
+    for mbit in rates:
+        t.contains(answers[mbit], f"rate {mbit}mbit does not fit")
 
 
 @case(kinds=("arr",), quick=True)

@@ -31,6 +31,20 @@ def precedence(t):
     t.equal("class by nothing", placed(t, net), 0)
 
 
+@case(kinds=KINDS, quick=True)
+def a_filter_sets_the_priority(t):
+    net = t.network()
+    net.qdisc("bandwidth 4mbit weights 1 15 default 2")
+    tails = {7: "1:1", 8: "1:1 continue", 9: "1:9", 10: "2:1"}
+    net.tc(*(f"filter add dev r1 parent 1: protocol ip flower ip_proto udp dst_port {port} "
+             f"action skbedit priority {tail}" for port, tail in tails.items()),
+           "filter add dev r1 parent 1: protocol ip flower ip_proto udp dst_port 11 classid 1:2 "
+           "action skbedit priority 1:1")
+    t.equal("classes", [placed(t, net, port=port) for port in range(7, 12)], [1, 1, 2, 2, 1])
+    flood, _ = net.run(4.5, udp(port=7, rate=4), udp(rate=4), warmup=0.5)
+    t.near("a flood in the class of weight 1", flood.rate, 0.25, 0.02, "Mbit/s")
+
+
 @case(quick=True)
 def missing_classes(t):
     net = t.network()

@@ -229,6 +229,32 @@ def percentage_of_the_link(t):
     t.equal("2.5% of veth's 10 Gbit/s", host.qdisc_stats("d0").options["bandwidth"], 31250000)
     t.contains(host.attempt(line + "101%").stderr, '"bandwidth" takes')
 
+    for link, ceil in ("unlimited", 625_000_000), ("20mbit", 1_250_000):
+        host.tc("qdisc del dev d0 root", f"qdisc add dev d0 root handle 1: pdrr bandwidth {link}")
+        host.run(f"ip netns exec {host.name} tc class add dev d0 classid 1:1 pdrr ceil 50%")
+        t.equal(f"ceil 50% of {link}", host.class_stats("d0")[1].options["ceil"], ceil)
+
+
+@case(kinds=KINDS, quick=True)
+def percentage_of_the_parent(t):
+    def mbit(minor, words, parent=0):
+        device.host.tc(device.cls(minor, words, parent=parent))
+        options = device.options()[minor]
+        return options.get("rate", 0) / 125000, options["ceil"] / 125000
+
+    device = Device(t)
+    device.host.refused(device.cls(1, "ceil 50%"), "ceil", "percent", "bandwidth")
+    device.host.tc(device.qdisc("bandwidth 20mbit"))
+    device.host.refused(device.cls(1, "ceil 0.001%"), "ceil", "at least 1kbit", "20mbit")
+    t.equal("half the link", mbit(1, "ceil 50%"), (0, 10))
+    if t.kind in RATE_KINDS:
+        t.equal("a rate in place of the weight", mbit(1, "rate 25%"), (5, 10))
+        device.host.refused(device.cls(1, "weight 2 rate 25%"), "weight", "rate")
+    if t.kind == "hrr":
+        t.equal("of the parent's own", mbit(2, "rate 40% ceil 80%", 1), (2, 8))
+        mbit(3, "weight 1", 2)
+        t.equal("of the 8mbit that a weight is assured", mbit(4, "rate 25% ceil 50%", 3), (2, 4))
+
 
 def unique(pairs):
     assert len(dict(pairs)) == len(pairs), f"a key is repeated in {pairs}"

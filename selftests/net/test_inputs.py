@@ -49,7 +49,8 @@ def wrong_attribute(rng, ranges):
         value = rng.choice(outside)
         return sort, options(**{name: [low, value] if name in LISTS else value})
     if sort == "foreign":
-        return sort, options(**{rng.choice(sorted(OPTION.keys() - ranges.keys() - {"pad"})): 1})
+        foreign = OPTION.keys() - ranges.keys() - {"pad", *(f"{name}_part" for name in ranges)}
+        return sort, options(**{rng.choice(sorted(foreign)): 1})
     if sort == "unknown":
         return sort, attr(rng.choice((len(OPTION), 64, 65, 0x3fff)), rng.randbytes(4))
     if sort == "broken":

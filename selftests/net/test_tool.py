@@ -140,15 +140,15 @@ def check_no_queue(t):
     net = t.network()
     check(t, net.router, 1, "r1: no Rondo qdisc", "tc qdisc replace dev r1 root pdrr",
           command="rondo check dev r1")
-    with t.at_speed():
-        for options, advice in ("", "Turn the shaper on"), ("bandwidth 1gbit", "Lower bandwidth"):
-            net.qdisc(options)
-            net.run(0.5, udp(rate=4, size=200))
-            command, = check(t, net.router, 1, "r1 (pdrr 1:): no queue ever forms", advice)
-        net.router.sh(command.replace("RATE", "3mbit"))
-        net.run(0.2, udp(rate=4, size=200))
-        net.router.drain()
-        check(t, net.router, 0, "No problem")
+    # CoDel's target is long, so that no pause of a slow kernel counts as a queue.
+    for options, advice in ("", "Turn the shaper on"), ("bandwidth 1gbit", "Lower bandwidth"):
+        net.qdisc(f"target 2s {options}")
+        net.run(0, udp(rate=4, size=200, count=1000))
+        command, = check(t, net.router, 1, "r1 (pdrr 1:): no queue ever forms", advice)
+    net.router.sh(command.replace("RATE", "8kbit"))
+    net.run(0, udp(count=4, size=1000, linger=5))
+    net.router.drain()
+    check(t, net.router, 0, "No problem")
 
 
 @case()
@@ -163,7 +163,7 @@ def check_unclassified(t):
 
 @case(kinds=("arr", "hrr", "wf"))
 def check_reservations(t):
-    host = bare(t, f"qdisc add dev d0 root handle 1: {t.kind} bandwidth 100mbit",
+    host = bare(t, f"qdisc add dev d0 root handle 1: {t.kind} bandwidth 100mbit default 1",
                 f"class add dev d0 parent 1: classid 1:1 {t.kind} rate 33333kbit",
                 f"class add dev d0 parent 1: classid 1:2 {t.kind} rate 7mbit")
     check(t, host, 0, "No problem")

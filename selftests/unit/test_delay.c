@@ -83,9 +83,21 @@ TEST(no_samples)
 
 TEST(delay_beyond_the_top_keeps_its_maximum)
 {
-	record(&delay, U32_MAX, 1, 0);
-	CHECK_EQ(delay.max, U32_MAX);
-	check_close(percentile(&delay, 99), RONDO_DELAY_TOP);
+	for (u64 ticks = U32_MAX; ticks < 3ULL * U32_MAX; ticks += BIT(29) + 1) {
+		rondo_delay_record(&delay, ticks, 0);
+		CHECK_EQ(delay.max, ticks);
+		check_close(percentile(&delay, 1), RONDO_DELAY_TOP);
+	}
+}
+
+TEST(an_idle_class_has_no_percentiles)
+{
+	record(&delay, 50000, 60000, PERIOD);
+	rondo_delay_expire(&delay, 16 * PERIOD);
+	check_close(percentile(&delay, 50), 50000);
+	rondo_delay_expire(&delay, 17 * PERIOD);
+	CHECK_EQ(percentile(&delay, 99), 0);
+	CHECK_EQ(delay.max, 50000);
 }
 
 TEST(full_bins_keep_their_proportions)

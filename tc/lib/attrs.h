@@ -8,10 +8,9 @@
 #include "rondo.h"
 #include "value.h"
 
-/* Two of tc's standard counters, which have no attribute of ours. */
+/* One of tc's standard counters, which has no attribute of ours. */
 enum {
-	STAT_OVERLIMITS = __TCA_RONDO_STAT_MAX,
-	STAT_REQUEUES,
+	STAT_REQUEUES = __TCA_RONDO_STAT_MAX,
 	STAT_COUNT
 };
 
@@ -38,6 +37,12 @@ static inline void attrs_set(struct attrs *attrs, unsigned int attr, uint64_t va
 {
 	attrs->present |= BIT(attr);
 	attrs->value[attr] = value;
+}
+
+static inline void attrs_clear(struct attrs *attrs, unsigned int attr)
+{
+	attrs->present &= ~BIT(attr);
+	attrs->value[attr] = 0;
 }
 
 void attrs_split(struct payload *found, unsigned int max, const void *data, size_t len);

@@ -105,6 +105,7 @@ const struct opt options[] = {
 		.help = "the same, in bytes per round",
 	}, {
 		.attr = TCA_RONDO_RATE, .word = "rate", .key = "rate_bits_per_s",
+		.part_attr = TCA_RONDO_RATE_PART,
 		.type = VALUE_RATE, .min = RONDO_RATE_MIN, .max = RONDO_RATE_MAX,
 		.unset = "none", .classes = ARR | HRR | WF, .flags = OPTION_SHARE,
 		.help = "assured rate, in place of a weight",
@@ -141,6 +142,7 @@ const struct opt options[] = {
 		.help = "how the targets are weighed",
 	}, {
 		.attr = TCA_RONDO_CEIL, .word = "ceil", .key = "ceil_bits_per_s",
+		.part_attr = TCA_RONDO_CEIL_PART,
 		.type = VALUE_RATE, .min = RONDO_RATE_MIN, .max = RONDO_RATE_MAX,
 		.unset = "none", .off = "noceil", .classes = ALL,
 		.help = "highest rate",
@@ -228,19 +230,19 @@ const struct opt rtt_option = {
 };
 
 const struct link_preset link_presets[] = {
-	{ "ethernet",		38, RONDO_FRAMING_NONE, 84 },
-	{ "docsis",		18, RONDO_FRAMING_NONE, 64 },
-	{ "pppoe-ptm",		30, RONDO_FRAMING_PTM, 0 },
-	{ "bridged-ptm",	22, RONDO_FRAMING_PTM, 0 },
-	{ "pppoa-vcmux",	10, RONDO_FRAMING_ATM, 0 },
-	{ "pppoa-llc",		14, RONDO_FRAMING_ATM, 0 },
-	{ "pppoe-vcmux",	32, RONDO_FRAMING_ATM, 0 },
-	{ "pppoe-llcsnap",	40, RONDO_FRAMING_ATM, 0 },
-	{ "bridged-vcmux",	24, RONDO_FRAMING_ATM, 0 },
-	{ "bridged-llcsnap",	32, RONDO_FRAMING_ATM, 0 },
-	{ "ipoa-vcmux",		8, RONDO_FRAMING_ATM, 0 },
-	{ "ipoa-llcsnap",	16, RONDO_FRAMING_ATM, 0 },
-	{ "conservative",	48, RONDO_FRAMING_ATM, 0 },
+	{ "ethernet",		38, RONDO_FRAMING_NONE, 84, false },
+	{ "docsis",		18, RONDO_FRAMING_NONE, 64, false },
+	{ "pppoe-ptm",		30, RONDO_FRAMING_PTM, 0, false },
+	{ "bridged-ptm",	22, RONDO_FRAMING_PTM, 0, false },
+	{ "pppoa-vcmux",	10, RONDO_FRAMING_ATM, 0, false },
+	{ "pppoa-llc",		14, RONDO_FRAMING_ATM, 0, false },
+	{ "pppoe-vcmux",	32, RONDO_FRAMING_ATM, 0, false },
+	{ "pppoe-llcsnap",	40, RONDO_FRAMING_ATM, 0, false },
+	{ "bridged-vcmux",	24, RONDO_FRAMING_ATM, 0, false },
+	{ "bridged-llcsnap",	32, RONDO_FRAMING_ATM, 0, false },
+	{ "ipoa-vcmux",		8, RONDO_FRAMING_ATM, 0, false },
+	{ "ipoa-llcsnap",	16, RONDO_FRAMING_ATM, 0, false },
+	{ "conservative",	48, RONDO_FRAMING_ATM, 0, true },
 	{}
 };
 

@@ -33,6 +33,7 @@ enum option_flag {
 /**
  * struct opt - one setting
  * @attr: its TCA_RONDO_* number
+ * @part_attr: takes a percentage of the parent's rate, or 0 if one is of the device's speed
  * @word: introduces the value, or NULL if @names stand alone
  * @alias: another spelling of @word
  * @key: its name in JSON, which ends in the unit
@@ -50,6 +51,7 @@ enum option_flag {
  */
 struct opt {
 	unsigned int attr;
+	unsigned int part_attr;
 	const char *word;
 	const char *alias;
 	const char *key;
@@ -72,6 +74,7 @@ struct link_preset {
 	int overhead;
 	unsigned int framing;
 	unsigned int mpu;	/* 0 leaves it alone */
+	bool replaces;		/* the overhead before it, to which the others add */
 };
 
 /* One of cake's names for a round-trip time. */

@@ -12,7 +12,7 @@ const struct statistic statistics[] = {
 	  VALUE_COUNT, STAT_STANDARD | STAT_COUNTER, "packets sent" },
 	{ TCA_RONDO_STAT_DROPS, NULL, "dropped", "drops",
 	  VALUE_COUNT, STAT_STANDARD | STAT_COUNTER, "packets dropped" },
-	{ STAT_OVERLIMITS, NULL, "overlimits", "overlimits",
+	{ TCA_RONDO_STAT_OVERLIMITS, NULL, "overlimits", "overlimits",
 	  VALUE_COUNT, STAT_STANDARD | STAT_COUNTER, "times that a rate held packets back" },
 	{ STAT_REQUEUES, NULL, "requeues", "requeues",
 	  VALUE_COUNT, STAT_STANDARD | STAT_COUNTER, "packets handed back by the driver" },
@@ -104,8 +104,12 @@ static struct payload decode(struct attrs *stats, struct payload from, unsigned 
 	return found[TCA_RONDO_STAT_UNCLASSIFIED];
 }
 
-/* Reads the payload of TCA_STATS_APP. For a class, @unclassified comes back empty. */
-void stats_decode(struct attrs *own, struct attrs *unclassified, const void *data, size_t len)
+/*
+ * Reads the payload of TCA_STATS_APP, leaving out of @own what has one of the flags @skip.
+ * For a class, @unclassified comes back empty.
+ */
+void stats_decode(struct attrs *own, struct attrs *unclassified, unsigned int skip,
+		  const void *data, size_t len)
 {
-	decode(unclassified, decode(own, (struct payload){ data, len }, STAT_STANDARD), 0);
+	decode(unclassified, decode(own, (struct payload){ data, len }, skip), 0);
 }

@@ -34,6 +34,7 @@ struct statistic {
 /* Ends with an empty entry. */
 extern const struct statistic statistics[];
 
-void stats_decode(struct attrs *own, struct attrs *unclassified, const void *data, size_t len);
+void stats_decode(struct attrs *own, struct attrs *unclassified, unsigned int skip,
+		  const void *data, size_t len);
 
 #endif

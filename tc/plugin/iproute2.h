@@ -25,6 +25,8 @@ struct qdisc_util {
 	int (*parse_copt)(const struct qdisc_util *qu, int argc, char **argv, struct nlmsghdr *n,
 			  const char *dev);
 	int (*print_copt)(const struct qdisc_util *qu, FILE *f, struct rtattr *opt);
+	int (*has_block)(const struct qdisc_util *qu, struct rtattr *opt, __u32 block_idx,
+			 bool *p_has);
 };
 
 enum output_type {

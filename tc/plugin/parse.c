@@ -20,7 +20,6 @@ struct parser {
 	const char *dev;
 	char **next;
 	char **end;
-	int vlan_bytes;		/* of tags named so far, which a later link preset keeps */
 };
 
 enum match {
@@ -97,6 +96,15 @@ static uint64_t device_speed(const char *dev)
 	return mbit * BYTES_PER_S_PER_MBIT;
 }
 
+/* tc reads "5Mbps" as bytes per second, and most people mean bits. */
+static void warn_of_bytes(const struct parser *p, const char *word, const char *arg, uint64_t rate)
+{
+	if (strcasestr(arg, "bps"))
+		fprintf(stderr,
+			"%s: warning: \"%s %s\" is %s, since tc reads bps as bytes per second\n",
+			kind_names[p->scope.kind], word, arg, value_exact(VALUE_RATE, rate).s);
+}
+
 /* Consumes the value that follows @word. */
 static enum match take_value(struct parser *p, const struct opt *opt, const char *word,
 			     uint64_t *value)
@@ -124,7 +132,31 @@ static enum match take_value(struct parser *p, const struct opt *opt, const char
 	} else {
 		ok = value_parse(opt->type, arg, value);
 	}
-	return ok && in_range(opt, *value) ? ACCEPTED : refuse_value(p, opt, word, arg);
+	if (!ok || !in_range(opt, *value))
+		return refuse_value(p, opt, word, arg);
+	if (opt->type == VALUE_RATE)
+		warn_of_bytes(p, word, arg, *value);
+	return ACCEPTED;
+}
+
+/*
+ * A class's percentage is of its parent, which only the kernel knows. That of the device's speed
+ * goes along, for a qdisc without a bandwidth.
+ */
+static enum match take_part(struct parser *p, const struct opt *opt)
+{
+	const char *arg = *p->next++;
+	uint64_t part, rate;
+
+	if (!value_parse_percent(arg, RONDO_PART_WHOLE, &part) || !part)
+		return refuse(p, "\"%s\" takes %s, or a percentage up to 100, not \"%s\"",
+			      opt->word, help_accepted(opt).s, arg);
+	set(p, opt->part_attr, part);
+	if (value_parse_percent(arg, device_speed(p->dev), &rate) && in_range(opt, rate))
+		set(p, opt->attr, rate);
+	else
+		attrs_clear(&p->req->config, opt->attr);
+	return ACCEPTED;
 }
 
 /* A list ends at the first word that does not start as a number does. */
@@ -161,25 +193,31 @@ static enum match take_option(struct parser *p, const struct opt *opt, const cha
 
 	if (opt->flags & OPTION_LIST)
 		return take_list(p, opt);
+	if (opt->part_attr) {
+		if (is(word, opt->word) && p->next < p->end && strchr(*p->next, '%'))
+			return take_part(p, opt);
+		attrs_clear(&p->req->config, opt->part_attr);
+	}
 	if (!opt->word)
 		find_name(opt, word, &value);
 	else if (!is(word, opt->off) && take_value(p, opt, word, &value) != ACCEPTED)
 		return REFUSED;
 	set(p, opt->attr, value);
 
-	if (opt->attr == TCA_RONDO_OVERHEAD) {
-		p->vlan_bytes = 0;
-		/* In cake, "raw" turns off all compensation. */
-		if (is(word, opt->off))
-			set(p, TCA_RONDO_FRAMING, RONDO_FRAMING_NONE);
-	}
+	/* In cake, "raw" turns off all compensation. */
+	if (opt->attr == TCA_RONDO_OVERHEAD && is(word, opt->off))
+		set(p, TCA_RONDO_FRAMING, RONDO_FRAMING_NONE);
 	return ACCEPTED;
 }
 
-static enum match set_overhead(struct parser *p, int64_t overhead)
+/* Add to the overhead that the line has given so far, as cake's names for a link do. */
+static enum match add_overhead(struct parser *p, const char *word, int bytes)
 {
+	int64_t overhead = p->req->config.value[TCA_RONDO_OVERHEAD];
+
+	overhead = (overhead == RONDO_OVERHEAD_RAW ? 0 : overhead) + bytes;
 	if (overhead > RONDO_OVERHEAD_MAX)
-		return refuse(p, "\"%s\" takes \"overhead\" above its limit of %d", VLAN_WORD,
+		return refuse(p, "\"%s\" takes \"overhead\" above its limit of %d", word,
 			      RONDO_OVERHEAD_MAX);
 	set(p, TCA_RONDO_OVERHEAD, overhead);
 	return ACCEPTED;
@@ -187,21 +225,17 @@ static enum match set_overhead(struct parser *p, int64_t overhead)
 
 static enum match take_link(struct parser *p, const char *word)
 {
-	if (is(word, VLAN_WORD)) {
-		int64_t overhead = p->req->config.value[TCA_RONDO_OVERHEAD];
-
-		p->vlan_bytes += VLAN_TAG_BYTES;
-		if (overhead == RONDO_OVERHEAD_RAW)
-			overhead = 0;
-		return set_overhead(p, overhead + VLAN_TAG_BYTES);
-	}
+	if (is(word, VLAN_WORD))
+		return add_overhead(p, word, VLAN_TAG_BYTES);
 	for (const struct link_preset *link = link_presets; link->word; link++) {
 		if (!is(word, link->word))
 			continue;
 		set(p, TCA_RONDO_FRAMING, link->framing);
 		if (link->mpu)
 			set(p, TCA_RONDO_MPU, link->mpu);
-		return set_overhead(p, link->overhead + p->vlan_bytes);
+		if (link->replaces)
+			attrs_clear(&p->req->config, TCA_RONDO_OVERHEAD);
+		return add_overhead(p, word, link->overhead);
 	}
 	return NO_MATCH;
 }

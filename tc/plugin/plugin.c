@@ -36,9 +36,14 @@ static int parse(struct scope scope, int argc, char **argv, struct nlmsghdr *n, 
 	if (!parse_request(&req, scope, dev, argc, argv) ||
 	    addattr_l(n, room, TCA_OPTIONS | NLA_F_NESTED, NULL, 0))
 		return -1;
-	for (const struct opt *opt = NULL; option_next(&opt, scope);)
+	for (const struct opt *opt = NULL; option_next(&opt, scope);) {
+		uint32_t part = req.config.value[opt->part_attr];
+
 		if (attrs_has(&req.config, opt->attr) && put_option(n, room, &req, opt))
 			return -1;
+		if (part && addattr_l(n, room, opt->part_attr, &part, sizeof(part)))
+			return -1;
+	}
 	nest->rta_len = n->nlmsg_len - start;
 	return 0;
 }
@@ -81,7 +86,7 @@ static int rondo_print_xstats(const struct qdisc_util *qu, FILE *f, struct rtatt
 	struct attrs own, unclassified;
 
 	if (nest) {
-		stats_decode(&own, &unclassified, RTA_DATA(nest), RTA_PAYLOAD(nest));
+		stats_decode(&own, &unclassified, STAT_STANDARD, RTA_DATA(nest), RTA_PAYLOAD(nest));
 		print_stats(&own, &unclassified);
 	}
 	return 0;

@@ -135,7 +135,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
 {
 	static const char *const others[] = {
 		INHERIT_WORD, VLAN_WORD, "rtt", "1", "64", "-1", "1.5mbit", "0.1%", "2.5ms",
-		"128kb", "0xff00", "1e-6", "ef,AF41,7", "nan", "1e30", "4294967297",
+		"128kb", "0xff00", "1e-6", "ef,AF41,7", "nan", "1e30", "4294967297", "5Mbps",
 	};
 
 	for (const struct opt *opt = options; opt->attr; opt++) {

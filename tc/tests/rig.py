@@ -73,10 +73,11 @@ def _request(line: str, words: tuple[str, ...]) -> subprocess.CompletedProcess[b
     return run(TC, what, "add", *rest, *words)
 
 
-def sent(line: str, *words: str) -> Values:
+def sent(line: str, *words: str, warning: str = "") -> Values:
     """The options that tc sends for a line such as "qdisc pdrr z 4"."""
     result = _request(line, words)
-    assert result.returncode == 0 and not result.stderr, result
+    assert result.returncode == 0 and bool(result.stderr) == bool(warning), result
+    assert warning in result.stderr.decode(), result
     names = {number: name for name, number in OPTIONS.items()}
     nest = split_attributes(result.stdout[HEADER_BYTES:])[TCA_OPTIONS | NESTED]
     values: Values = {}
@@ -109,8 +110,12 @@ def _pack_stats(stats: Values) -> bytes:
 def _message(number: int, kind: str, ids: tuple[int, int, int], options: Values, stats: Values,
              extra: bytes) -> bytes:
     stats = dict(stats)
-    size, packets, qlen, backlog, drops = (
-        stats.pop(name, 0) for name in ("bytes", "packets", "qlen", "backlog", "drops"))
+    size, packets, qlen, backlog = (
+        stats.pop(name, 0) for name in ("bytes", "packets", "qlen", "backlog"))
+    drops, overlimits = (stats.get(name, 0) % 2**32 for name in ("drops", "overlimits"))
+    # Without overlimits, the dump is that of modules that have neither in 64 bits.
+    if "overlimits" not in stats:
+        stats.pop("drops", 0)
     body = struct.pack("4xiIII", 1, *ids) + attribute(TCA_KIND, kind.encode() + b"\0")
     body += attribute(TCA_OPTIONS | NESTED, extra + b"".join(
         attribute(OPTIONS[name], struct.pack(FORMATS.get(name, "I"), value))
@@ -118,7 +123,7 @@ def _message(number: int, kind: str, ids: tuple[int, int, int], options: Values,
     body += attribute(TCA_STATS2, b"".join((
         attribute(TCA_STATS_BASIC, struct.pack("QI4x", size, packets % 2**32)),
         attribute(TCA_STATS_PKT64, struct.pack("Q", packets)) if packets >> 32 else b"",
-        attribute(TCA_STATS_QUEUE, struct.pack("5I", qlen, backlog, drops, 0, 0)),
+        attribute(TCA_STATS_QUEUE, struct.pack("5I", qlen, backlog, drops, 0, overlimits)),
         attribute(TCA_STATS_APP, _pack_stats(stats)))))
     return struct.pack("IH10x", 16 + len(body), number) + body
 

@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0
 """What the stock tc sends, or refuses, for a command line."""
 
+import re
 import struct
 
-from rig import (HEADER_BYTES, KINDS, OPTIONS, TC, TCA_OPTIONS, refusal, run, sent,
+from rig import (BUILD, HEADER_BYTES, KINDS, OPTIONS, TC, TCA_OPTIONS, refusal, run, sent,
                  split_attributes)
 
 RAW = -32768
@@ -45,6 +46,8 @@ CAKE_LINKS = ["ethernet", "docsis", "pppoe-ptm", "bridged-ptm", "pppoa-vcmux", "
               "ether-vlan ethernet", "pppoe-ptm ether-vlan ether-vlan", "overhead 10 ether-vlan",
               "ether-vlan overhead 10", "docsis overhead 22", "overhead -14 mpu 64 ptm",
               "overhead 010", "pppoe-vcmux noatm"]
+CAKE_LINKS += [f"{first} {link}" for first in ("overhead 8", "ether-vlan", "docsis")
+               for link in CAKE_LINKS[:14]]
 CAKE_RTTS = ["datacentre", "lan", "metro", "regional", "internet", "oceanic", "satellite",
              "interplanetary", "rtt 47ms", "rtt 19us", "rtt 1.5s"]
 
@@ -76,6 +79,7 @@ def test_every_attribute_has_a_word():
     for line in ("qdisc pdrr unlimited docsis ingress quantum 1k weights 1 quanta 64 default 1"
                  " fwmark 1 limit 1 memlimit 1m lan ecn split-gso nat flows codel z 1 anchor round",
                  "qdisc srrplus mode srr", "qdisc hrr wmax 1", "class arr maxpkt 64 weight 1",
+                 "class hrr rate 5% ceil 10%",
                  "class wf rate 1mbit delay 1 burst 64 jitter 1 loss 1% profile abr noceil dscp 1"):
         reached |= set(sent(line))
     assert reached == set(OPTIONS) - {"unspec", "pad"}
@@ -123,7 +127,13 @@ def test_units_mean_what_they_mean_to_tc():
     sizes += ["1.5m", "4MB", "8mbit", "1g", "1gb", "2gbit", "1.3k"]
     for line in ([f"bandwidth {rate}" for rate in rates] + [f"rtt {time}" for time in times]
                  + [f"memlimit {size}" for size in sizes] + ["fwmark 0xff00", "fwmark 017"]):
-        assert sent(f"qdisc pdrr {line}") == cake(line), line
+        warning = "bytes per second" if "bps" in line.lower() else ""
+        assert sent(f"qdisc pdrr {line}", warning=warning) == cake(line), line
+
+
+def test_bps_is_bytes_with_a_warning():
+    for scope, word in ("qdisc pdrr", "bandwidth"), ("class pdrr", "ceil"), ("class hrr", "rate"):
+        assert sent(scope, word, "5Mbps", warning=f'"{word} 5Mbps" is 40Mbit') == {word: 5 * 10**6}
 
 
 def test_decimals_are_not_lost_to_floating_point():
@@ -137,14 +147,16 @@ def test_cakes_presets_have_cakes_values():
         noatm = {"framing": 0} if "ethernet" in line.split() else {}
         assert sent(f"qdisc pdrr {line}") == {**cake(line), **noatm}, line
     assert sent("qdisc pdrr atm raw") == {"overhead": RAW, "framing": 0}
-    assert '"overhead"' in refusal("qdisc pdrr overhead 253 ether-vlan")[0]
+    assert sent("qdisc pdrr overhead 8 ethernet")["overhead"] == 46
+    for word in "ether-vlan", "docsis":
+        assert f'"{word}" takes "overhead"' in refusal("qdisc pdrr overhead 253", word)[0]
 
 
 def test_the_last_word_wins():
     assert sent("qdisc pdrr z 2 z 3 noecn ecn weights 1 2 3 weights 5 bandwidth 1mbit unlimited"
-                " flowblind dual-dsthost lan metro target 1ms docsis pppoe-ptm") == {
+                " flowblind dual-dsthost lan metro target 1ms pppoe-ptm mpu 64 mpu 0") == {
         "z": 3, "ecn": 1, "weights": [5], "bandwidth": 0, "flow_mode": 3, "interval": 10000,
-        "target": 1000, "overhead": 30, "framing": 2, "mpu": 64}
+        "target": 1000, "overhead": 30, "framing": 2, "mpu": 0}
     assert sent("class pdrr dscp EF dscp CS1 nocodel inherit flowblind") == {
         "dscp": 1 << 8, "aqm": 0, "flow_mode": 4}
 
@@ -213,6 +225,22 @@ def test_lists():
 
 def test_a_percentage_needs_a_device_with_a_speed():
     assert "reports no speed" in refusal("qdisc dev lo pdrr bandwidth 50%")[0]
+
+
+def test_a_percentage_on_a_class_is_left_to_the_kernel():
+    assert sent("class hrr rate 12.5% ceil 100%") == {"rate_part": 125 * 10**6, "ceil_part": 10**9}
+    assert sent("class pdrr ceil 8mbit ceil 50%") == {"ceil_part": 5 * 10**8}
+    assert sent("class pdrr ceil 50% ceil 8mbit") == {"ceil": 10**6}
+    assert sent("class pdrr ceil 50% noceil") == {"ceil": 0}
+    for value in "0%", "100.1%", "-5%", "%", "5%%":
+        assert "percentage up to 100" in refusal("class pdrr ceil", value)[0]
+
+
+def test_tc_finds_no_has_block():
+    """tc reads that eighth member of struct qdisc_util, and calls it unless it is null."""
+    symbols = run("nm", "-DS", str(BUILD / "q_pdrr.so")).stdout.decode()
+    sizes = re.findall(r"^\w+ (\w+) D \w+_qdisc_util$", symbols, re.M)
+    assert [int(size, 16) for size in sizes] == [8 * struct.calcsize("P")] * len(KINDS), symbols
 
 
 def test_help_lists_only_words_that_work():

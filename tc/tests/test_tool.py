@@ -54,6 +54,14 @@ def test_nothing_attached_is_not_an_error():
     assert rondo("stats", "--prometheus", qdiscs=other) == rondo("stats", qdiscs=other) == ""
 
 
+def test_counters_have_64_bits():
+    for stats in {"drops": 2**32 + 5, "overlimits": 2**40 + 6}, {"drops": 7}:
+        shown, = strict_json(rondo("stats", "--json", qdiscs=qdisc("pdrr", {}, stats),
+                                   classes=tclass("pdrr", 1, {}, stats)))
+        for node in shown, shown["classes"][0]:
+            assert {key: node["stats"][key] for key in stats} == stats
+
+
 def test_classes_are_sorted_and_not_repeated():
     classes = [tclass("hrr", 0x10, {"weight": 2}, {"packets": 2**32 + 7}, parent=2, leaf=0xa0000),
                tclass("hrr", 2, {"dscp": 1 << 46 | 1}), tclass("htb", 3)]

@@ -15,15 +15,13 @@
 #include <netlink/netlink.h>
 #include <netlink/socket.h>
 
-/*
- * The kernel fills up to 32 KiB at a time if the reader has that much room, and walks the
- * classes from the start for each helping.
- */
+/* The kernel fills up to 32 KiB at a time if the reader has that much room. */
 #define RECEIVE_BYTES	(64 * 1024)
 
 struct reader {
 	struct snapshot *snap;
-	int ifindex;	/* 0 for all devices */
+	int ifindex;		/* 0 for all devices */
+	struct qdisc *owner;	/* whose classes are being read */
 };
 
 double monotonic_seconds(void)
@@ -83,7 +81,7 @@ static void read_stats(struct attrs *stats, struct attrs *unclassified, struct n
 	if (!nest || nla_parse_nested(tb, TCA_STATS_MAX, nest, NULL))
 		return;
 	if (tb[TCA_STATS_APP])
-		stats_decode(stats, unclassified, nla_data(tb[TCA_STATS_APP]),
+		stats_decode(stats, unclassified, 0, nla_data(tb[TCA_STATS_APP]),
 			     nla_len(tb[TCA_STATS_APP]));
 	nla_memcpy(&basic, tb[TCA_STATS_BASIC], sizeof(basic));
 	nla_memcpy(&queue, tb[TCA_STATS_QUEUE], sizeof(queue));
@@ -91,11 +89,14 @@ static void read_stats(struct attrs *stats, struct attrs *unclassified, struct n
 	attrs_set(stats, TCA_RONDO_STAT_BYTES, basic.bytes);
 	attrs_set(stats, TCA_RONDO_STAT_PACKETS,
 		  tb[TCA_STATS_PKT64] ? nla_get_u64(tb[TCA_STATS_PKT64]) : basic.packets);
-	attrs_set(stats, TCA_RONDO_STAT_DROPS, queue.drops);
 	attrs_set(stats, TCA_RONDO_STAT_BACKLOG, queue.backlog);
 	attrs_set(stats, TCA_RONDO_STAT_QLEN, queue.qlen);
-	attrs_set(stats, STAT_OVERLIMITS, queue.overlimits);
 	attrs_set(stats, STAT_REQUEUES, queue.requeues);
+	/* Modules that stay loaded after an upgrade may have these in tc's 32 bits only. */
+	if (!attrs_has(stats, TCA_RONDO_STAT_OVERLIMITS)) {
+		attrs_set(stats, TCA_RONDO_STAT_DROPS, queue.drops);
+		attrs_set(stats, TCA_RONDO_STAT_OVERLIMITS, queue.overlimits);
+	}
 }
 
 static void read_node(struct node *node, struct attrs *unclassified, struct scope scope,
@@ -121,22 +122,17 @@ static void add_qdisc(struct snapshot *snap, enum kind kind, const struct tcmsg 
 	snap->qdiscs[snap->count++] = q;
 }
 
-static void add_class(struct snapshot *snap, enum kind kind, const struct tcmsg *tcm,
-		      struct nlattr **tb)
+static void add_class(struct qdisc *q, const struct tcmsg *tcm, struct nlattr **tb)
 {
-	struct qdisc *q = snap->qdiscs, *end = q + snap->count;
 	struct attrs unused;
 	struct node *cl;
 
-	while (q < end && (q->ifindex != tcm->tcm_ifindex ||
-			   q->node.handle != TC_H_MAJ(tcm->tcm_handle)))
-		q++;
-	if (q == end || q->kind != kind)
+	if (q->node.handle != TC_H_MAJ(tcm->tcm_handle))
 		return;
 
 	q->classes = grow(q->classes, q->class_count, sizeof(*cl));
 	cl = &q->classes[q->class_count++];
-	read_node(cl, &unused, (struct scope){ kind, true }, tcm, tb);
+	read_node(cl, &unused, (struct scope){ q->kind, true }, tcm, tb);
 	cl->leaf = tcm->tcm_info;
 	if (cl->parent == TC_H_ROOT)
 		cl->parent = q->node.handle;
@@ -158,14 +154,14 @@ static int read_message(struct nl_msg *msg, void *arg)
 		return NL_SKIP;
 	if (n->nlmsg_type == RTM_NEWQDISC)
 		add_qdisc(reader->snap, kind, tcm, tb);
-	else if (n->nlmsg_type == RTM_NEWTCLASS)
-		add_class(reader->snap, kind, tcm, tb);
+	else if (n->nlmsg_type == RTM_NEWTCLASS && reader->owner->kind == (enum kind)kind)
+		add_class(reader->owner, tcm, tb);
 	return NL_OK;
 }
 
-static int dump(struct nl_sock *sock, int type, int ifindex)
+static int dump(struct nl_sock *sock, int type, int ifindex, uint32_t parent)
 {
-	struct tcmsg tcm = { .tcm_ifindex = ifindex };
+	struct tcmsg tcm = { .tcm_ifindex = ifindex, .tcm_parent = parent };
 	int err = nl_send_simple(sock, type, NLM_F_DUMP, &tcm, sizeof(tcm));
 
 	return err < 0 ? err : nl_recvmsgs_default(sock);
@@ -183,7 +179,7 @@ static int read_all(struct nl_sock *sock, struct reader *reader)
 	if (!err)
 		err = nl_connect(sock, NETLINK_ROUTE);
 	if (!err)
-		err = dump(sock, RTM_GETQDISC, reader->ifindex);
+		err = dump(sock, RTM_GETQDISC, reader->ifindex, 0);
 	if (err)
 		return err;
 	snap->time = monotonic_seconds();
@@ -192,9 +188,12 @@ static int read_all(struct nl_sock *sock, struct reader *reader)
 	for (size_t i = 0; i < snap->count; i++) {
 		struct qdisc *q = &snap->qdiscs[i];
 
-		/* One dump brings the classes of all of a device's qdiscs. */
-		if (!i || q->ifindex != q[-1].ifindex)
-			err = dump(sock, RTM_GETTCLASS, q->ifindex);
+		/*
+		 * A dump of a whole device resumes by counting its qdiscs, so one that is grafted
+		 * or deleted meanwhile could hide classes. A qdisc without a handle has none.
+		 */
+		reader->owner = q;
+		err = q->node.handle ? dump(sock, RTM_GETTCLASS, q->ifindex, q->node.handle) : 0;
 		if (err && err != -NLE_NODEV)
 			return err;
 		q->classes = resize_array(q->classes, q->class_count, sizeof(struct node));

@@ -32,12 +32,14 @@ def case(*, kinds: Sequence[str] = (), quick: bool = False, kernels: Sequence[st
     """Declare function NAME of test_TOPIC.py as the case TOPIC/NAME.
 
     kinds    repeat it as TOPIC/NAME/KIND, with t.kind set; otherwise t.kind is "pdrr"
-    quick    run it on 6.1 too, and with --quick
+    quick    run it with --quick, and on 6.1 if it runs on 6.12
     kernels  where it runs. Any kernel given with -k stands in for 6.12
     shift    on the simulated clock an instruction takes 2^shift ns
     smp      use two CPUs and the ordinary clock instead
     timeout  real seconds after which it counts as hung
     """
+    where = (*kernels, "6.1") if quick and "6.12" in kernels else tuple(kernels)
+
     def declare(function: Function) -> Function:
         module = function.__module__
         base = f"{module.removeprefix('test_')}/{function.__name__}"
@@ -45,8 +47,7 @@ def case(*, kinds: Sequence[str] = (), quick: bool = False, kernels: Sequence[st
             name = f"{base}/{kind}" if kinds else base
             if name in _declared:
                 raise ValueError(f"two cases are called {name}")
-            _declared[name] = Case(name, module, function, kind,
-                                   (*kernels, "6.1") if quick else tuple(kernels), quick,
+            _declared[name] = Case(name, module, function, kind, where, quick,
                                    None if smp else shift, timeout)
         return function
     return declare
