@@ -3,7 +3,6 @@
 import ctypes
 import json
 import os
-import re
 import struct
 import tempfile
 import time
@@ -11,7 +10,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from harness import case, tcp, udp
-from harness.cases import TOP
+from harness.manual import blocks, put_in_use
 
 PLANS = ((1, 25), (2, 100), (5, 300))
 FIRST = 1000    # subscriber; subscriber FIRST + n is host n + 1
@@ -37,9 +36,8 @@ def make_tree(scale):
 
 def attempt(net, heading, index=0, **variables):
     """Run one of the page's blocks on the router."""
-    section = (TOP / "Documentation/recipes-hrr.md").read_text().split(f"# {heading}\n")[1]
     script = "".join(f"{name}={value}\n" for name, value in variables.items())
-    script += re.findall(r"```sh\n(.*?)```", section, re.S)[index]
+    script += blocks("Documentation/recipes-hrr.md", heading)[index]
     return net.router.attempt(["bash", "-eo", "pipefail", "-c", "DEV=r1 FIELD=src_ip\n" + script])
 
 
@@ -64,6 +62,7 @@ def load(net, tree, link):
 @case(kinds=("hrr",))
 def export_from_a_spreadsheet(t):
     net = t.network()
+    put_in_use(net.router, "r1")
     text = ('\ufeffID;Parent;Minimum;Maximum;Address\r\n1;0;10 Mbit;20 Mbit;\r\n;;;;\r\n'
             '"2";"1";"1mbit";"5mbit";"10.3.0.1"\r\n')
     with tempfile.NamedTemporaryFile("w", encoding="utf-8") as export:
@@ -116,8 +115,8 @@ def finish(t, net):
 @case(kinds=["hrr"])
 def from_htb(t):
     t.allow_log("HTB: quantum")
+    net = t.network()
     for index, name in enumerate(("htb", "hrr")):
-        net = t.network()
         recipe(net, "From an htb script", index)
         for wanted in {443: 6, 873: 2, 80: 2}, {873: 4, 80: 2}:
             results = net.run(1.5, *(udp(port=port, rate=1.4 * rate, client="router")
@@ -237,7 +236,15 @@ def one_tree_for_each_queue(t):
                     result.received)
 
     net = t.network(queues=2)
-    recipe(net, "Use several CPUs")
+    put_in_use(net.router, "r1")
+    before = net.tc("qdisc show dev r1")
+    t.contains(attempt(net, "Use several CPUs").stderr, "move them to a clsact qdisc")
+    t.equal("qdiscs after that refusal", net.tc("qdisc show dev r1"), before)
+    net.tc("filter del dev r1 ingress")
+    for _ in range(2):
+        recipe(net, "Use several CPUs")
+    filters = net.tc_json("filter show dev r1 egress")
+    t.equal("prefs of the filters", [f["pref"] for f in filters if "options" in f], [60000] * 2)
     check("flower", udp(host=1, rate=6), udp(host=2, rate=7))
 
     with tempfile.TemporaryDirectory() as bpffs:

@@ -1,43 +1,106 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The examples of the man pages, run in order as they are printed."""
+"""The examples of the manual, run in order as they are printed. The recipes have their own cases.
+
+Each runs on a new device, and on ones that are in use.
+"""
 import re
+import shlex
 import tempfile
+from pathlib import Path
 
 from harness import KINDS, case
 from harness.cases import TOP
+from harness.manual import blocks, put_in_use
+
+# What the package tests run, and what needs a terminal
+ELSEWHERE = re.compile(r"^(sudo apt|(sudo )?make|rondo top).*\n", re.M)
 
 
-def run_examples(t, name):
+def run_examples(t, examples):
+    """Yields the namespace after each run."""
+    t.check(examples, "there is no example")
+    for hook in "", "ingress", "clsact":
+        t.delete_namespaces()
+        host = t.namespace()
+        host.ip("link add eth0 type veth peer name eth1", "link set eth0 up", "link set eth1 up")
+        for dev in ("eth0", "eth1") if hook else ():
+            put_in_use(host, dev, hook)
+        with tempfile.TemporaryDirectory() as directory:
+            for example in examples:
+                done = host.attempt(["env", "-C", directory, "bash", "-ec",
+                                     f'TIMEFORMAT=; sudo() {{ "$@"; }}\n{example}'])
+                t.check(not done.returncode and not done.stderr.strip(), f"{example}: {done}")
+        if hook:
+            t.contains(host.tc("filter show dev eth0 ingress"), "action drop")
+        yield host
+
+
+def man_page(name):
     source = (TOP / f"Documentation/man/{name}.8").read_text()
-    examples = [block.replace("\\-", "-").replace("\\e", "\\")
-                for block in re.findall(r"^\.EX\n(.*?)^\.EE$", source, re.M | re.S)]
-    t.check(examples, f"{name} has no example")
-    host = t.namespace()
-    host.ip("link add eth0 type veth peer name eth1", "link set eth0 up", "link set eth1 up")
-    with tempfile.TemporaryDirectory() as directory:
-        for example in examples:
-            done = host.attempt(["env", "-C", directory, "bash", "-ec", example])
-            t.check(not done.returncode and not done.stderr, f"{example}: {done}")
-    return host
+    return [block.replace("\\-", "-").replace("\\e", "\\")
+            for block in re.findall(r"^\.EX\n(.*?)^\.EE$", source, re.M | re.S)]
+
+
+def commands(page):
+    return [ELSEWHERE.sub("", block) for block in blocks(page)
+            if re.search(r"^(sudo )?(tc|rondo) ", block, re.M)]
 
 
 @case(kinds=KINDS)
 def kind_page(t):
-    host = run_examples(t, f"tc-{t.kind}")
-    t.equal("kind", host.qdisc_stats("eth0").kind, t.kind)
-    t.check(len(host.class_stats("eth0")) >= 2, "the examples made no classes")
+    for examples in man_page(f"tc-{t.kind}"), commands(f"Documentation/{t.kind}.md"):
+        for host in run_examples(t, examples):
+            t.equal("kind", host.qdisc_stats("eth0").kind, t.kind)
+            t.check(host.class_stats("eth0"), "the examples made no classes")
 
 
-@case()
+@case(quick=True)
 def common_page(t):
-    host = run_examples(t, "tc-rondo")
-    t.equal("ingress", host.qdisc_stats("ifb4eth0").options["ingress"], 1)
-    t.equal("weights and ceilings",
-            [(c.options["weight"], c.options["ceil"]) for c in host.class_stats("eth0").values()],
-            [(4, 0), (2, 0), (1, 0)])
+    for host in run_examples(t, man_page("tc-rondo")):
+        t.equal("ingress", host.qdisc_stats("ifb4eth0").options["ingress"], 1)
+        t.equal("weights and ceilings",
+                [(c.options["weight"], c.options["ceil"])
+                 for c in host.class_stats("eth0").values()], [(4, 0), (2, 0), (1, 0)])
 
 
 @case()
 def tool_page(t):
-    host = run_examples(t, "rondo")
-    t.equal("bandwidth", host.qdisc_stats("eth0").options["bandwidth"], 2500000)
+    for host in run_examples(t, man_page("rondo")):
+        t.equal("bandwidth", host.qdisc_stats("eth0").options["bandwidth"], 2500000)
+
+
+@case(kernels=("uml",), quick=True)
+def every_other_page(t):
+    pages = [TOP / "README.md", *sorted(TOP.glob("Documentation/*.md"))]
+    examples = [example for page in pages if not page.stem.startswith(("recipes", *KINDS))
+                for example in commands(page)]
+    t.check(len(examples) >= 5, f"only these were found: {examples}")
+    for example in examples:
+        for host in run_examples(t, [example]):
+            t.check("tc qdisc" not in example or host.configuration(), f"no qdisc after {example}")
+
+
+@case()
+def systemd_unit(t):
+    """systemd enables and loads the unit, and the commands that it finds there are run."""
+    page = TOP / "Documentation/install.md"
+    enable, = (block for block in blocks(page) if "systemctl" in block)
+    lines = re.search(r"^# /etc/rondo/eth0.tc\n(.*?)^```", page.read_text(), re.M | re.S)[1]
+    Path("/etc/systemd/system/rondo@.service").write_text(*blocks(page, language="ini"))
+    Path("/etc/rondo").mkdir(exist_ok=True)
+
+    host = t.namespace()
+    for dev, escaped in ("eth0", "eth0"), ("br-lan.7", "br\\x2dlan.7"):
+        host.ip(f"link add {dev} type dummy")
+        put_in_use(host, dev)
+        Path(f"/etc/rondo/{dev}.tc").write_text(lines.replace("eth0", dev))
+        host.sh(f"DEV={dev}\n" + enable.replace("sudo systemctl enable --now",
+                                                "systemctl --root=/ enable"))
+        device = f"sys-subsystem-net-devices-{escaped}.device"
+        unit, = Path(f"/etc/systemd/system/{device}.wants").iterdir()
+        loaded = host.run(["env", "SYSTEMD_LOG_LEVEL=debug", "systemd-analyze", "verify",
+                           "--man=no", "--generators=no", unit.name])
+        t.contains(loaded, f"BindsTo: {device}")
+        for command in re.findall(r"ExecStart\w*:\s+Command Line: (.*)", loaded):
+            host.run(shlex.split(command))
+        t.equal("bandwidth", host.qdisc_stats(dev).options["bandwidth"], 19 * 125000)

@@ -2,24 +2,49 @@
 """The commands of Documentation/recipes.md, and the figures on that page."""
 import json
 import os
-import re
 import time
 
 from harness import case, peers, tcp, udp
-from harness.cases import TOP
+from harness.manual import BLOCKED_PORT, blocks, put_in_use
 
 WORK, HOUSEHOLD, GUEST = 1, 2, 257     # hosts
-VARIABLES = "WAN=r1 WORK=10.3.0.1 GUESTS=10.3.1.0/24"
+VARIABLES = "WAN=r1 WORK=10.3.0.1 GUESTS=10.3.1.0/24 WORK6=fd03::1 GUESTS6=fd03::100/120"
+IFB = "ifb4r1"
+HOME, CLASSES = "Home router", "Work, household and guests"
 CALL = dict(pps=50, size=214, host=4)
 
+# Uploads are routed by a mark in 0xff00, and may leave only with it.
+POLICY = """table ip routing {
+    chain classify {
+        type filter hook prerouting priority mangle
+        iifname r0 ct state new ct mark set ct mark | 0x100
+        iifname r0 meta mark set meta mark | 0x100
+    }
+    chain enforce {
+        type filter hook postrouting priority mangle
+        oifname r1 meta mark & 0xff00 != 0x100 drop
+        oifname r1 ct mark & 0xff00 != 0x100 drop
+    }
+}"""
 
-def recipe(t, netns, heading):
-    """Run the shell blocks from that heading to the next."""
-    page = (TOP / "Documentation/recipes.md").read_text()
-    section = re.search(rf"^#+ {heading}\n(.*?)(?=^#+ |\Z)", page, re.M | re.S)[1]
-    blocks = re.findall(r"^```sh\n(.*?)^```", section, re.M | re.S)
-    t.check(blocks, f"no commands under {heading}")
-    return netns.sh(f"cd /run; {VARIABLES} KIND={t.kind}\n" + "".join(blocks))
+
+def recipe(t, netns, *headings):
+    """Run the shell blocks under those headings, in one shell."""
+    found = [blocks("Documentation/recipes.md", heading) for heading in headings]
+    t.check(all(found), f"no commands under one of {headings}")
+    done = netns.attempt(["bash", "-ec",
+                          f"cd /run; {VARIABLES} KIND={t.kind}\n" + "".join(sum(found, []))])
+    t.check(not done.returncode and not done.stderr, f"{headings}: {done}")
+    return done.stdout
+
+
+def router_in_use(t, hook="ingress", **options):
+    net = t.network(rtt=20, **options)
+    put_in_use(net.router, "r1", hook)
+    net.router.nft(POLICY)
+    net.router.ip("route add default via 10.2.0.2 table 100",
+                  "rule add fwmark 0x100/0xff00 table 100")
+    return net
 
 
 def busy_time():
@@ -29,11 +54,9 @@ def busy_time():
     return time.monotonic() - (idle + iowait) / os.sysconf("SC_CLK_TCK")
 
 
-def home(t, classes=False):
-    net = t.network(rtt=20, nat=True)
-    recipe(t, net.router, "Home router")
-    if classes:
-        recipe(t, net.router, "Work, household and guests")
+def home(t, classes=False, **options):
+    net = router_in_use(t, nat=True, **options)
+    recipe(t, net.router, HOME, *([CLASSES] if classes else []))
     return net
 
 
@@ -69,10 +92,10 @@ def home_router(t):
     judge_house(t, ours)
 
     net.tc("qdisc replace dev r1 root handle 2: cake bandwidth 19mbit besteffort dual-srchost nat",
-           "qdisc replace dev ifb0 root handle 2: cake bandwidth 90mbit besteffort dual-dsthost "
+           f"qdisc replace dev {IFB} root handle 2: cake bandwidth 90mbit besteffort dual-dsthost "
            "nat ingress")
     cake = full_house(net)
-    for net.dev, rate in ("r1", 19), ("ifb0", 90):
+    for net.dev, rate in ("r1", 19), (IFB, 90):
         peers.htb(net, rate)
     for name, figures in ("cake", cake), ("htb", full_house(net)):
         for key, value in figures.items():
@@ -109,13 +132,43 @@ def home_hook(t):
     for lose in False, True:
         if lose:
             t.equal("lost meanwhile", [result.lost for result in traffic.stop()], [0, 0])
-            net.tc("qdisc del dev r1 root", "qdisc del dev r1 clsact")
-        recipe(t, net.router, "Home router")
-        recipe(t, net.router, "Work, household and guests")
+            net.tc("qdisc del dev r1 root", "qdisc del dev r1 ingress")
+        recipe(t, net.router, HOME, CLASSES)
         t.equal("settings", settings(), first)
-    net.run(0.1, udp(reverse=True, host=GUEST, pps=100), udp(host=WORK, pps=100))
-    t.check(net.router.class_stats("ifb0")[3].packets and net.classes()[1].packets,
-            "traffic missed its class")
+    check_classes(t, net, ipv6=False)
+
+
+def check_classes(t, net, ipv6):
+    def packets():
+        return [net.router.class_stats(dev)[minor].packets for dev in ("r1", IFB)
+                for minor in (1, 2, 3)]
+
+    before = packets()
+    results = net.run(0, *(udp(host=host, count=10 * minor, reverse=reverse, ipv6=ipv6)
+                           for reverse in (False, True)
+                           for minor, host in enumerate((WORK, HOUSEHOLD, GUEST), 1)))
+    t.equal("lost", [result.lost for result in results], [0] * 6)
+    # A download begins with one packet the other way.
+    t.equal("packets in each class, up and down", [n - m for n, m in zip(packets(), before)],
+            [11, 21, 31, 10, 20, 30])
+
+
+@case(quick=True)
+def home_leaves_the_rest_alone(t):
+    """IPv6 finds its class too. Others' filters and marks go on working."""
+    for hook in "ingress", "clsact":
+        net = home(t, classes=True, hook=hook, ipv6=True)
+        for ipv6 in False, True:
+            check_classes(t, net, ipv6)
+        blocked, passed = net.run(0, *(udp(count=1, client="receiver", server="router", port=port,
+                                           src="10.2.0.2", dst="10.2.0.1")
+                                       for port in (BLOCKED_PORT, BLOCKED_PORT + 1)))
+        t.equal("passed the filter that was there", (blocked.received, passed.received), (0, 1))
+
+    net.tc("filter add dev r1 ingress pref 2 matchall action skbedit mark 0x40000 continue")
+    net.router.nft("add rule ip routing enforce oifname r0 meta mark & 0x40000 == 0 drop")
+    marked, = net.run(0, udp(host=GUEST, count=5, reverse=True))
+    t.equal("lost for want of an ingress filter's mark", marked.lost, 0)
 
 
 @case(quick=True)
@@ -127,7 +180,7 @@ def office(t):
                                warmup=1.5)
         return voice, voice.rate + sum(result.rate for result in rest)
 
-    net = t.network(rtt=20)
+    net = router_in_use(t)
     t.contains(recipe(t, net.router, "Office with voice"), "bound")
     voice, total = busy_office()
     bound = net.classes()[1].stats["delay_bound"] / 1000
