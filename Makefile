@@ -3,6 +3,7 @@
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 
+OLDEST := 6.1
 BUILD := $(CURDIR)/build
 RELEASE = $(shell sed -n 's/.*UTS_RELEASE "\(.*\)"/\1/p' '$(KDIR)/include/generated/utsrelease.h')
 MODULES = $(BUILD)/modules/$(RELEASE)$(if $(ARCH),-$(ARCH))
@@ -13,7 +14,7 @@ TOOLS = $(MAKE) -C tc O='$(BUILD)/tc'
 MAKEFLAGS += --no-print-directory
 
 .PHONY: all modules tools install uninstall clean help have-headers have-compiler have-libnl \
-	demo test test-debug test-next lint bench papers deb
+	have-ncurses demo check test test-debug test-next lint bench papers deb
 
 all: modules tools
 
@@ -27,6 +28,7 @@ help:
 	@echo
 	@echo 'These install the Debian packages that they lack, and load modules only in guests:'
 	@echo 'make demo            shares and delay beside the stock qdiscs'
+	@echo 'make check           the quick tests, on User-Mode Linux'
 	@echo 'make test            every test'
 	@echo 'make test-debug      the tests on a kernel with KASAN and lockdep'
 	@echo "make test-next       the tests on Debian testing's kernel and tc"
@@ -47,17 +49,23 @@ have-headers: have-compiler
 		for dir in /lib/modules/*/build; do \
 			test ! -d "$$dir" || echo "    found: KDIR=$$dir"; \
 		done; exit 1; } >&2
+	@printf '%s\n' $(OLDEST) '$(RELEASE)' | sort -CV || { \
+		echo 'Rondo needs Linux $(OLDEST) or later, and $(KDIR) is $(RELEASE).'; exit 1; } >&2
 
 have-libnl: have-compiler
 	@$${PKG_CONFIG:-pkg-config} --exists libnl-3.0 2>/dev/null || { \
 		echo 'The rondo tool needs libnl. On Debian: apt install pkg-config libnl-3-dev'; \
 		exit 1; } >&2
 
+have-ncurses: have-libnl
+	@$${PKG_CONFIG:-pkg-config} --exists ncursesw || { \
+		echo 'The rondo tool needs ncurses. On Debian: apt install libncurses-dev'; exit 1; } >&2
+
 modules: have-headers
 	@scripts/build-modules . '$(MODULES)' $(MAKE) -C '$(KDIR)' modules
 	@echo 'The modules are in $(MODULES)/kernel'
 
-tools: have-libnl
+tools: have-ncurses
 	+@$(TOOLS)
 
 install: all
@@ -82,6 +90,9 @@ clean:
 demo:
 	@scripts/need-packages python3
 	@selftests/net/demo
+
+check:
+	@selftests/run quick
 
 test:
 	@selftests/run

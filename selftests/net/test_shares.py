@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """How classes divide a link."""
+import random
 from itertools import groupby
 
 from harness import KINDS, case, order, peers, tcp, udp
@@ -69,18 +70,21 @@ def wide_weights(t):
 
 @case(kinds=KINDS)
 def only_ratios_matter(t):
+    """Weights of 1:2, times a factor, give the same shares and runs at most twice as long.
+
+    srrplus has the order of its paper, which follows the set bits. Its runs are as its page says.
+    """
     net = t.network()
     longest = []
-    # srrplus keeps its paper's order, which follows the bits of the weights. Its page says that
-    # it does not meet this limit for every factor, and 30000 is one for which it does not.
-    large = "25600 51200" if t.kind == "srrplus" else "30000 60000"
-    for weights in "1 2", "100 200", large:
-        net.qdisc(f"bandwidth 2mbit nocodel weights {weights}")
+    for factor in 1, 100, 30000, *random.Random(0).sample(range(2, 32768), 3):
+        net.qdisc(f"bandwidth 2mbit nocodel weights {factor} {2 * factor}")
         results = net.run(0, *(udp(cls=n, count=200 * n, trace=True, linger=3) for n in (1, 2)))
         served = order(results)[60:510]
-        t.near(f"second class's part with {weights}", served.count(1) / len(served), 2 / 3, 0.02)
+        t.near(f"second class's part with {factor}", served.count(1) / len(served), 2 / 3, 0.02)
         longest.append(max(len(list(run)) for _, run in groupby(served)))
-        t.at_most("longest burst", longest[-1], 2 * longest[0], "packets")
+        most = min(factor.bit_count() + 1, 6) if t.kind == "srrplus" else 2 * longest[0]
+        t.at_most(f"longest run with {factor}", longest[-1], most, "packets")
+    t.at_most("longest run with weights 1 and 2", longest[0], 2, "packets")
 
 
 @case(kinds=KINDS)

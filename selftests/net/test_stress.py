@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 """Seeded random operations on one CPU, under traffic from the other.
 
+Now and then several resources are used up in a random order, with operations between them.
+
 A round has a namespace of its own and two halves. In the first the books must balance. The second
 adds what Linux does not count or what makes packets: link down, a new root, duplication, stolen
 packets. The namespace then goes with packets held and timers armed. A seed fixes the commands and
@@ -10,12 +12,14 @@ import os
 from collections import Counter
 
 from harness import KINDS, case
+from safety.fills import Fills
 from safety.flood import flood
 from safety.netlink import ROOT
 from safety.operations import MINORS, Operations
 from safety.rig import RELEASE, Rig, unload
 
 BATCH = 50
+FILL_EVERY = 500    # operations
 LONG_SEEDS, LONG_OPERATIONS = 10, 2000
 PLAIN = ("limit auto memory_limit auto default none fwmark none rtt auto raw egress split-gso "
          "quantum auto")
@@ -28,6 +32,7 @@ class Stress:
         self.operations = Operations(t.kind, seed)
         self.tried, self.done = Counter(), Counter()
         self.rig = Rig(t)
+        self.fills, self.full = Fills(self.rig, self.operations.random), Counter()
         self.rig.netlink.add_link("sink", "dummy")
         self.new_root()
 
@@ -54,13 +59,32 @@ class Stress:
             self.new_root()
             self.count("new root")
 
+    def operate(self, count):
+        sorts, lines = zip(*self.operations.draw(count))
+        for sort, (done, _) in zip(sorts, self.rig.attempt(lines)):
+            self.count(sort, done)
+
+    def exhaust(self):
+        """Use up every resource. After each, the tree changes and every class is sent a packet."""
+        rng = self.operations.random
+        self.fills.thin_out()
+        for name in rng.sample(sorted(self.fills.steps), len(self.fills.steps)):
+            self.full[name] += self.fills.steps[name]()
+            if rng.random() < 0.5:
+                self.full["classes"] += self.fills.steps["classes"]()
+            self.operate(rng.randint(1, 4))
+            self.fills.probe()
+            if rng.random() < 0.5:
+                self.fills.thin_out()
+
     def run(self, accepted):
         """Go on until that many more operations have been carried out."""
-        goal = self.done.total() + accepted
+        goal, next_fill = self.done.total() + accepted, 0
         while self.done.total() < goal:
-            sorts, lines = zip(*self.operations.draw(BATCH))
-            for sort, (done, _) in zip(sorts, self.rig.attempt(lines)):
-                self.count(sort, done)
+            if self.done.total() >= next_fill:
+                next_fill = self.done.total() + FILL_EVERY
+                self.exhaust()
+            self.operate(BATCH)
             self.disturb()
             # A dump has checked modules count their queues again.
             self.rig.qdiscs()
@@ -112,12 +136,15 @@ def stress(t, seed, operations):
 
     t.equal("sorts of operation that never worked",
             [sort for sort in run.operations.sorts if not run.done[sort]], [])
+    t.equal("resources that were never full", [n for n in run.fills.steps if not run.full[n]], [])
+    for name in run.fills.steps:
+        t.record(f"times that {name} ran out", run.full[name])
     t.record("operations carried out", run.done.total())
     t.record("packets offered", run.offered + run.rig.offered)
     t.record("operations refused", run.tried.total() - run.done.total())
 
 
-@case(kinds=KINDS, smp=True)
+@case(kinds=KINDS, smp=True, quick=True)
 def quick(t):
     stress(t, 0, 500)
 

@@ -115,9 +115,10 @@ class Rig:
         return f"class add parent {parent} classid {leaf} KIND {share}"
 
     def send(self, count: int, to: str = "0:", size: int = 1000, flows: int = 1, mark: int = 0,
-             tos: int = 0) -> None:
+             tos: int = 0, hosts: int = 3) -> None:
         self.sender.aim(handle(to), mark)
-        batch = [frames.datagram(size, flow, flow % 3, tos) for flow in range(min(flows, count))]
+        batch = [frames.datagram(size, flow, flow % hosts, tos)
+                 for flow in range(min(flows, count))]
         for n in range(count):
             self.sender.send(batch[n % len(batch)])
         self.offered += count
