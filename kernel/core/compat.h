@@ -58,11 +58,22 @@ static inline void rondo_set_segment_len(struct sk_buff *skb)
 #define RONDO_REASON_OVERLIMIT	SKB_DROP_REASON_QDISC_DROP
 #endif
 
-/* @skb is about to join a to_free list. */
+/* @skb is about to join a to_free list, or to go to rondo_free_dropped(). */
 static inline void rondo_set_drop_reason(struct sk_buff *skb, enum skb_drop_reason reason)
 {
 #if defined(RONDO_HAVE_QDISC_REASONS) || defined(RONDO_HAVE_SKB_REASONS)
 	tcf_set_drop_reason(skb, reason);
+#endif
+}
+
+/* Free a list of packets that have all been given @reason. Linux 7 has a tracepoint for it. */
+static inline void rondo_free_dropped(struct Qdisc *sch, struct sk_buff *list,
+				      enum skb_drop_reason reason)
+{
+#ifdef RONDO_HAVE_QDISC_REASONS
+	tcf_kfree_skb_list(list, sch, sch->dev_queue, qdisc_dev(sch));
+#else
+	kfree_skb_list_reason(list, reason);
 #endif
 }
 

@@ -102,7 +102,8 @@ static noinline bool rondo_dropped(struct rondo_sched *q, struct rondo_class *cl
 	if (verdict == RONDO_DROP_CHARGED)
 		rondo_charge_flow(q, cl, flow->host, flow, skb, now);
 	qdisc_tree_reduce_backlog(rondo_qdisc(q), 1, qdisc_pkt_len(skb));
-	kfree_skb_reason(skb, RONDO_REASON_CONGESTED);
+	rondo_set_drop_reason(skb, RONDO_REASON_CONGESTED);
+	rondo_free_dropped(rondo_qdisc(q), skb, RONDO_REASON_CONGESTED);
 	return true;
 }
 

@@ -236,7 +236,7 @@ void rondo_trim(struct rondo_sched *q, struct rondo_class *cl)
 			qdisc_tree_reduce_backlog(sch, pass.tally.packets, pass.tally.bytes);
 		sch_tree_unlock(sch);
 
-		kfree_skb_list_reason(to_free, RONDO_REASON_OVERLIMIT);
+		rondo_free_dropped(sch, to_free, RONDO_REASON_OVERLIMIT);
 		cond_resched();
 	} while (pass.tally.packets == RONDO_TRIM_BATCH);
 }

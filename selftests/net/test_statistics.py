@@ -135,7 +135,7 @@ def counters_pass_32_bits(t):
 
 @case(kernels=("6.12", "6.1"))
 def drops_have_reasons(t):
-    """As the tracepoint skb:kfree_skb gives them, for the qdisc and for cake."""
+    """As the kernel's tracepoint for a qdisc's drops gives them, beside those of cake."""
     def reasons(options, count, change=""):
         rig.clear()
         rig.tc(f"qdisc add root handle 1: {options}")
@@ -143,21 +143,25 @@ def drops_have_reasons(t):
         rig.send(count)
         rig.tc(*([change] if change else []))
         rig.drain()
-        found = re.findall(r"protocol=2048 .*reason: (\w+)", (tracing / "trace").read_text())
+        found = re.findall(r"(?:protocol=2048|qdisc_drop:) .*reason[:=] ?(\w+)",
+                           (tracing / "trace").read_text())
         t.equal(f"traced drops of {options}", len(found), rig.stats().drops)
         return set(found)
 
     rig = Rig(t)
     rig.netns.sh("mountpoint -q /sys/kernel/tracing || mount -t tracefs none /sys/kernel/tracing")
     tracing = Path("/sys/kernel/tracing")
-    (tracing / "events/skb/kfree_skb/enable").write_text("1")
+    event = tracing / "events/qdisc/qdisc_drop/enable"
+    if not event.exists():
+        event = tracing / "events/skb/kfree_skb/enable"
+    event.write_text("1")
     try:
         congested = reasons("KIND bandwidth 1mbit", 100)
         overlimit = reasons("KIND bandwidth 1mbit limit 5", 100)
         trimmed = reasons(f"KIND {HOLD}", 100, "qdisc change root KIND limit 5 bandwidth 1mbit")
         cake = reasons("cake bandwidth 1mbit memlimit 8kb", 100)
     finally:
-        (tracing / "events/skb/kfree_skb/enable").write_text("0")
+        event.write_text("0")
     t.note(f"CoDel {congested}, limit {overlimit}")
     t.equal("over a limit", (overlimit, trimmed), (cake, cake))
     t.equal("by CoDel", congested, {name.replace("OVERLIMIT", "CONGESTED") for name in cake})
