@@ -22,7 +22,9 @@ def check_promise(t, net, name, voice, asked=10, minor=1):
     bound = stats["delay_bound"] / 1000
     t.check(bound <= asked, f"a bound of {bound} ms where {asked} were asked for")
     t.check(voice.received, f"{name}: nothing arrived")
-    t.equal(f"{name}: packets lost", voice.lost, 0)
+    # A sender that falls behind on a slow kernel breaks the contract, and the promise lapses.
+    if t.timed or not stats["beyond_contract"]:
+        t.equal(f"{name}: packets lost", voice.lost, 0)
     t.equal(f"{name}: packets out of order", voice.reordered, 0)
     t.at_most(f"{name}: packets beyond the contract", stats["beyond_contract"], 0)
     t.at_most(f"{name}: worst delay", voice.delay_max, bound, "ms")

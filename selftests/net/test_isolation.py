@@ -77,13 +77,13 @@ def a_burst_within_the_contract_beside_a_flood(t):
 def idle_siblings_leave_their_room(t):
     """One of 500 children has its subtree's share to itself, against one flood or 500."""
     net = t.network()
-    for flooders, memory, seconds in (1, "auto", 3), (500, "4mb", 1.5):
+    for flooders, memory, flood in (1, "auto", 120), (500, "4mb", 60):
         net.qdisc("bandwidth 20mbit", *["rate 10mbit ceil 20mbit"] * 2)
         net.batch(net.class_line(0x1000 * parent + n, "rate 20kbit ceil 20mbit", parent)
                   for parent, children in ((1, 500), (2, flooders)) for n in range(children))
         net.change(f"memory_limit {memory}")
-        bursty, _ = net.run(seconds, udp(cls=0x1000, rate=4, burst=44),
-                            udp(priority=0x12000, classes=flooders, flows=flooders, rate=60))
+        bursty, _ = net.run(1.5, udp(cls=0x1000, rate=4, burst=44),
+                            udp(priority=0x12000, classes=flooders, flows=flooders, rate=flood))
         check_flooded(t, net, 2, "memory")
         t.at_most(f"lost beside {flooders} flooded", bursty.lost, 0)
 
