@@ -295,9 +295,4 @@ static inline void pdrr_set_share(struct pdrr *s, struct pdrr_entity *e, u32 qua
 	}
 }
 
-static inline void pdrr_set_quantum(struct pdrr *s, struct pdrr_entity *e, u32 quantum)
-{
-	pdrr_set_share(s, e, quantum, 0);
-}
-
 #endif

@@ -42,7 +42,7 @@ static inline void rig_setup(u32 z, bool sliding, u32 ring, enum hint hint)
 
 static inline void set_quantum(int f, u32 quantum)
 {
-	pdrr_set_quantum(&rig.picker, &rig.flow[f].entity, quantum);
+	pdrr_set_share(&rig.picker, &rig.flow[f].entity, quantum, 0);
 }
 
 static inline u32 queued(int f)

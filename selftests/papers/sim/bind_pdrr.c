@@ -17,7 +17,7 @@ static void setup(struct sim *sim)
 		struct pdrr_flow *p = f->priv;
 
 		p->flow = f;
-		pdrr_set_quantum(sim->priv, &p->entity, flow_quantum(sim, f));
+		pdrr_set_share(sim->priv, &p->entity, flow_quantum(sim, f), 0);
 	}
 }
 
