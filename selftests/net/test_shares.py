@@ -2,18 +2,26 @@
 """How classes divide a link."""
 import random
 from itertools import groupby
+from statistics import median
 
 from harness import KINDS, case, order, peers, tcp, udp
 
 
 @case(kinds=KINDS, quick=True)
 def tcp_weights(t):
-    net = t.network(rtt=20)
-    net.qdisc("bandwidth 14mbit weights 1 2 4")
-    bulk = net.run(4, *(tcp(cls=minor, flows=4) for minor in (1, 2, 3)), warmup=1.5)
-    for result, rate in zip(bulk, (2, 4, 8)):
-        t.near("rate", result.rate, rate, 0.02, "Mbit/s")
-    t.near("all", sum(result.rate for result in bulk), 14, 0.02, "Mbit/s")
+    """Each class is judged by its median of three runs, and the link in every run.
+
+    After a drop, TCP can leave its class empty, and the others then rightly get more. In about
+    one run of 300, that moves a share in hrr by over 2%.
+    """
+    net, runs = t.network(rtt=20), []
+    for _ in range(3):
+        net.qdisc("bandwidth 14mbit weights 1 2 4")
+        bulk = net.run(4, *(tcp(cls=minor, flows=4) for minor in (1, 2, 3)), warmup=1.5)
+        runs.append([result.rate for result in bulk])
+        t.near("all", sum(runs[-1]), 14, 0.02, "Mbit/s")
+    for rates, wanted in zip(zip(*runs), (2, 4, 8)):
+        t.near("rate", median(rates), wanted, 0.02, "Mbit/s")
 
 
 @case()
@@ -58,14 +66,27 @@ def z_interleaves(t):
 
 @case()
 def wide_weights(t):
-    """No quantum needs tuning, and the harness sees to it that the kernel logs nothing."""
+    """No quantum needs tuning, and the harness sees to it that the kernel logs nothing.
+
+    Under CoDel, TCP leaves the heavy class empty at times. It gives up a few parts in a thousand,
+    which is a few percent of what the light classes get. Without CoDel all stay backlogged.
+    """
+    def rates():
+        streams = (tcp(cls=minor, flows=4 * minor) for minor in (1, 2, 3))
+        return [result.rate for result in net.run(4, *streams, warmup=1.5)]
+
     net = t.network(rtt=20)
     net.qdisc("bandwidth 111mbit weights 1 10 100")
     t.equal("warnings", [net.warning(net.class_line(minor, f"ceil {ceil}")) for minor, ceil in
                          enumerate(("64kbit", "1mbit", "100mbit", "10gbit"), 4)], [""] * 4)
-    results = net.run(4, *(tcp(cls=minor, flows=4 * minor) for minor in (1, 2, 3)), warmup=1.5)
-    for result, rate in zip(results, (1, 10, 100)):
-        t.near("rate", result.rate, rate, 0.03, "Mbit/s")
+    light, middle, heavy = rates()
+    t.near("weight 100", heavy, 100, 0.01, "Mbit/s")
+    t.at_least("weight 10", middle, 9.9, "Mbit/s")
+    t.near("weight 10 over weight 1", middle / light, 10, 0.03)
+
+    net.change("nocodel")
+    for rate, wanted in zip(rates(), (1, 10, 100)):
+        t.near("backlogged", rate, wanted, 0.03, "Mbit/s")
 
 
 @case(kinds=KINDS)
