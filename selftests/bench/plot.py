@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The plot of Documentation/performance.md."""
+"""The plot of Documentation/dev/performance.md."""
 from pathlib import Path
 
 from matplotlib.figure import Figure  # type: ignore[import]

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Figures as Markdown tables, for the terminal and for Documentation/performance.md."""
+"""Figures as Markdown tables, for the terminal and for Documentation/dev/performance.md."""
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path

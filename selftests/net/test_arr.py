@@ -46,7 +46,7 @@ def ten_calls_against_50_busy_classes(t):
 
 @case(kinds=("arr",))
 def ten_calls_with_the_stock_qdiscs(t):
-    """The figures that Documentation/arr.md sets beside arr's."""
+    """The figures that Documentation/schedulers/arr.md sets beside arr's."""
     net = t.network()
     peers = {"hfsc": ("sc rate 10mbit ul rate 10mbit", "sc umax 2140 dmax 10ms rate 1mbit",
                       "ls rate 180kbit"),

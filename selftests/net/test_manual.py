@@ -48,7 +48,7 @@ def commands(page):
 
 @case(kinds=KINDS)
 def kind_page(t):
-    for examples in man_page(f"tc-{t.kind}"), commands(f"Documentation/{t.kind}.md"):
+    for examples in man_page(f"tc-{t.kind}"), commands(f"Documentation/schedulers/{t.kind}.md"):
         for host in run_examples(t, examples):
             t.equal("kind", host.qdisc_stats("eth0").kind, t.kind)
             t.check(host.class_stats("eth0"), "the examples made no classes")
@@ -71,7 +71,7 @@ def tool_page(t):
 
 @case(kernels=("uml",), quick=True)
 def every_other_page(t):
-    pages = [TOP / "README.md", *sorted(TOP.glob("Documentation/*.md"))]
+    pages = [TOP / "README.md", *sorted(TOP.glob("Documentation/**/*.md"))]
     examples = [example for page in pages if not page.stem.startswith(("recipes", *KINDS))
                 for example in commands(page)]
     t.check(len(examples) >= 5, f"only these were found: {examples}")

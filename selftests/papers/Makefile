@@ -3,7 +3,7 @@
 #
 #	make run	tables, verdicts, and plots in O
 #	make check	verdicts alone
-#	make figures	as run, with the plots in Documentation/figures
+#	make figures	as run, with the plots in Documentation/dev/figures
 #
 # CASES='tsao guo/section_v' chooses experiments, and SEED=N other random traffic.
 
@@ -29,7 +29,7 @@ run: all
 	@$(experiments) --plots $(O)
 
 figures: all
-	@$(experiments) --plots ../../Documentation/figures
+	@$(experiments) --plots ../../Documentation/dev/figures
 
 check: all
 	@$(experiments) --quiet

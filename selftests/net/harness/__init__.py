@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""What a namespace case imports. Documentation/testing.md shows one."""
+"""What a namespace case imports. Documentation/dev/testing.md shows one."""
 from . import peers
 from .cases import KINDS, case
 from .checks import Failure
