@@ -22,13 +22,15 @@ class Case:
     quick: bool
     shift: Optional[int]
     timeout: int
+    released: bool
 
 
 _declared: dict[str, Case] = {}
 
 
 def case(*, kinds: Sequence[str] = (), quick: bool = False, kernels: Sequence[str] = ("6.12",),
-         shift: int = 0, smp: bool = False, timeout: int = 120) -> Callable[[Function], Function]:
+         shift: int = 0, smp: bool = False, timeout: int = 120,
+         released: bool = False) -> Callable[[Function], Function]:
     """Declare function NAME of test_TOPIC.py as the case TOPIC/NAME.
 
     kinds    repeat it as TOPIC/NAME/KIND, with t.kind set; otherwise t.kind is "pdrr"
@@ -37,6 +39,7 @@ def case(*, kinds: Sequence[str] = (), quick: bool = False, kernels: Sequence[st
     shift    on the simulated clock an instruction takes 2^shift ns
     smp      use two CPUs and the ordinary clock instead
     timeout  real seconds after which it counts as hung
+    released run it only with --tools, since it needs the plugins and rondo of a release
     """
     where = (*kernels, "6.1") if quick and "6.12" in kernels else tuple(kernels)
 
@@ -48,7 +51,7 @@ def case(*, kinds: Sequence[str] = (), quick: bool = False, kernels: Sequence[st
             if name in _declared:
                 raise ValueError(f"two cases are called {name}")
             _declared[name] = Case(name, module, function, kind, where, quick,
-                                   None if smp else shift, timeout)
+                                   None if smp else shift, timeout, released)
         return function
     return declare
 
