@@ -285,7 +285,7 @@ struct text option_text(const struct opt *opt, uint64_t value)
 	if (!opt->names)
 		return value_exact(opt->type, value);
 	/* A newer kernel may know a choice that this table does not. */
-	if (value < (uint64_t)opt->min || value > (uint64_t)opt->max)
+	if (value < (uint64_t)opt->min || value > (uint64_t)opt->max || !opt->names[value])
 		return text_printf("unknown");
 	return text_printf("%s", opt->names[value]);
 }

@@ -43,7 +43,7 @@ enum option_flag {
  * @flags: from &enum option_flag
  * @min: the least value, apart from @unset_value
  * @max: the greatest value
- * @names: the words for the values from @min to @max of a boolean or a choice
+ * @names: the words for the values from @min to @max of a boolean or a choice; NULL in a gap
  * @unset: the value that undoes the setting, such as "auto"
  * @off: a word that does the same alone, such as "noceil"
  * @unset_value: what the kernel is sent for those two

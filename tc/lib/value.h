@@ -27,6 +27,7 @@ enum value_type {
 	VALUE_VERSION,	/* major << 16 | minor */
 	VALUE_BOOL,
 	VALUE_CHOICE,	/* index into a list of names */
+	VALUE_TYPES
 };
 
 /* Returned by value, so that several fit in one printf(). The longest is a full DSCP list. */

@@ -10,7 +10,7 @@
 static const struct {
 	const char *placeholder;
 	const char *noun;
-} types[] = {
+} types[VALUE_TYPES] = {
 	[VALUE_COUNT]	= { "N", "a whole number" },
 	[VALUE_INT]	= { "BYTES", "a number of bytes" },
 	[VALUE_RATE]	= { "RATE", "a rate" },
@@ -27,7 +27,8 @@ static struct text names(const struct opt *opt, const char *separator)
 	struct text text = {};
 
 	for (int64_t value = opt->min; value <= opt->max; value++)
-		text_append(&text, "%s%s", *text.s ? separator : "", opt->names[value]);
+		if (opt->names[value])
+			text_append(&text, "%s%s", *text.s ? separator : "", opt->names[value]);
 	return text;
 }
 

@@ -196,7 +196,10 @@ struct text row_cell(const struct row *row, enum column column)
 		if (row->assured > 0)
 			return compact(row->assured * 8);
 		return text_printf(value < PPB / 1000 ? "%.3f%%" : "%.3g%%", value * 100 / PPB);
-	case COLUMN_P50 ... COLUMN_BOUND:
+	case COLUMN_P50:
+	case COLUMN_P99:
+	case COLUMN_MAX:
+	case COLUMN_BOUND:
 		return value_rounded(VALUE_TIME, value);
 	default:
 		return compact(value);
