@@ -4,7 +4,15 @@
 
 #include "attrs.h"
 
-/* Fills @found[0] to @found[@max] from a run of attributes. */
+bool attrs_empty(const struct attrs *attrs)
+{
+	for (size_t attr = 0; attr < ARRAY_SIZE(attrs->present); attr++)
+		if (attrs->present[attr])
+			return false;
+	return true;
+}
+
+/* Fills @found[0] to @found[@max] by attribute number. Skips number 0 and those above @max. */
 void attrs_split(struct payload *found, unsigned int max, const void *data, size_t len)
 {
 	const struct rtattr *rta = data;
@@ -14,7 +22,7 @@ void attrs_split(struct payload *found, unsigned int max, const void *data, size
 	for (; RTA_OK(rta, left); rta = RTA_NEXT(rta, left)) {
 		unsigned int type = rta->rta_type & NLA_TYPE_MASK;
 
-		if (type <= max)
+		if (type && type <= max)
 			found[type] = (struct payload){ RTA_DATA(rta), RTA_PAYLOAD(rta) };
 	}
 }

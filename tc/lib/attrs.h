@@ -8,19 +8,20 @@
 #include "rondo.h"
 #include "value.h"
 
-/* One of tc's standard counters, which has no attribute of ours. */
-enum {
-	STAT_REQUEUES = __TCA_RONDO_STAT_MAX,
-	STAT_COUNT
-};
+/*
+ * tc's requeues counter has no attribute of ours. It is stored under number 0, which netlink
+ * reserves, so no statistic of the kernel can ever collide with it.
+ */
+#define STAT_REQUEUES	TCA_RONDO_STAT_UNSPEC
 
-_Static_assert(STAT_COUNT <= 64, "struct attrs has one bit for each attribute");
-_Static_assert(STAT_COUNT - TCA_RONDO_MAX > 0, "struct attrs has room for the options too");
+/* The highest number of any option or statistic */
+#define ATTR_MAX \
+	(TCA_RONDO_MAX - TCA_RONDO_STAT_MAX > 0 ? TCA_RONDO_MAX : TCA_RONDO_STAT_MAX)
 
-/* Options or statistics by attribute number. The value of an absent one is 0. */
+/* Options or statistics, indexed by attribute number. The value of an absent one is 0. */
 struct attrs {
-	uint64_t present;
-	uint64_t value[STAT_COUNT];
+	bool present[ATTR_MAX + 1];
+	uint64_t value[ATTR_MAX + 1];
 };
 
 struct payload {
@@ -30,21 +31,22 @@ struct payload {
 
 static inline bool attrs_has(const struct attrs *attrs, unsigned int attr)
 {
-	return attrs->present & BIT(attr);
+	return attrs->present[attr];
 }
 
 static inline void attrs_set(struct attrs *attrs, unsigned int attr, uint64_t value)
 {
-	attrs->present |= BIT(attr);
+	attrs->present[attr] = true;
 	attrs->value[attr] = value;
 }
 
 static inline void attrs_clear(struct attrs *attrs, unsigned int attr)
 {
-	attrs->present &= ~BIT(attr);
+	attrs->present[attr] = false;
 	attrs->value[attr] = 0;
 }
 
+bool attrs_empty(const struct attrs *attrs);
 void attrs_split(struct payload *found, unsigned int max, const void *data, size_t len);
 bool payload_read(struct payload payload, size_t width, uint64_t *value);
 

@@ -117,7 +117,7 @@ void print_options(struct scope scope, const struct attrs *config)
 
 static void json_stats(const struct attrs *stats)
 {
-	for (const struct statistic *stat = statistics; stat->attr; stat++)
+	for (const struct statistic *stat = statistics; stat->key; stat++)
 		if (attrs_has(stats, stat->attr))
 			json_value(stat->key, stat->type, stats->value[stat->attr]);
 }
@@ -127,7 +127,7 @@ static bool text_stats(const struct attrs *stats, const char *indent, bool start
 {
 	const char *heading = NULL;
 
-	for (const struct statistic *stat = statistics; stat->attr; stat++) {
+	for (const struct statistic *stat = statistics; stat->key; stat++) {
 		if (stat->line)
 			heading = stat->line;
 		if (!attrs_has(stats, stat->attr))
@@ -149,7 +149,7 @@ void print_stats(const struct attrs *own, const struct attrs *unclassified)
 {
 	if (out_is_json()) {
 		json_stats(own);
-		if (unclassified->present) {
+		if (!attrs_empty(unclassified)) {
 			out_open_object("unclassified");
 			json_stats(unclassified);
 			out_close_object();
@@ -157,7 +157,7 @@ void print_stats(const struct attrs *own, const struct attrs *unclassified)
 	} else {
 		bool started = text_stats(own, " ", false);
 
-		if (unclassified->present) {
+		if (!attrs_empty(unclassified)) {
 			if (started)
 				out_newline();
 			out_text("  unclassified:");

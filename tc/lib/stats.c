@@ -91,11 +91,11 @@ const struct statistic statistics[] = {
 /* Returns the nest of the unclassified queue. */
 static struct payload decode(struct attrs *stats, struct payload from, unsigned int skip)
 {
-	struct payload found[STAT_COUNT] = {};
+	struct payload found[TCA_RONDO_STAT_MAX + 1];
 
 	attrs_split(found, TCA_RONDO_STAT_MAX, from.data, from.len);
 	*stats = (struct attrs){};
-	for (const struct statistic *stat = statistics; stat->attr; stat++) {
+	for (const struct statistic *stat = statistics; stat->key; stat++) {
 		uint64_t value;
 
 		if (!(stat->flags & skip) && payload_read(found[stat->attr], sizeof(value), &value))

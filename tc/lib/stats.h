@@ -13,7 +13,7 @@ enum stat_flag {
 
 /**
  * struct statistic - one figure
- * @attr: its TCA_RONDO_STAT_* number
+ * @attr: its TCA_RONDO_STAT_* number, or STAT_REQUEUES
  * @line: if not NULL, a new line of text starts here, with this heading
  * @word: its name in text
  * @key: its name in JSON, which ends in the unit
@@ -31,7 +31,7 @@ struct statistic {
 	const char *help;
 };
 
-/* Ends with an empty entry. */
+/* Ends with an entry that has no key. */
 extern const struct statistic statistics[];
 
 void stats_decode(struct attrs *own, struct attrs *unclassified, unsigned int skip,

@@ -162,9 +162,12 @@ static enum match take_part(struct parser *p, const struct opt *opt)
 /* A list ends at the first word that does not start as a number does. */
 static enum match take_list(struct parser *p, const struct opt *opt)
 {
-	uint32_t *list = request_list(p->req, opt);
+	uint32_t *list = p->req->lists[opt->attr] ?: calloc(RONDO_LIST_MAX, sizeof(*list));
 	unsigned int len = 0;
 
+	if (!list)
+		return refuse(p, "out of memory");
+	p->req->lists[opt->attr] = list;
 	do {
 		uint64_t value;
 
@@ -306,16 +309,22 @@ static enum match take_word(struct parser *p)
 	return match == NO_MATCH ? refuse_word(p, word) : match;
 }
 
-/* On failure, the reason has been written to stderr. */
+/* On failure, the reason has been written to stderr. Call request_free() in either case. */
 bool parse_request(struct request *req, struct scope scope, const char *dev, int argc, char **argv)
 {
 	struct parser p = {
 		.req = req, .scope = scope, .dev = dev, .next = argv, .end = argv + argc,
 	};
 
-	req->config = (struct attrs){};
+	*req = (struct request){};
 	while (p.next < p.end)
 		if (take_word(&p) != ACCEPTED)
 			return false;
 	return true;
+}
+
+void request_free(struct request *req)
+{
+	for (size_t attr = 0; attr < ARRAY_SIZE(req->lists); attr++)
+		free(req->lists[attr]);
 }

@@ -5,18 +5,13 @@
 
 #include "options.h"
 
-/* What was typed, and nothing else. The value of a list is its length. */
+/* The options that were typed. For a list, @config holds its length and @lists its values. */
 struct request {
 	struct attrs config;
-	uint32_t weights[RONDO_LIST_MAX];
-	uint32_t quanta[RONDO_LIST_MAX];
+	uint32_t *lists[ATTR_MAX + 1];
 };
 
-static inline uint32_t *request_list(struct request *req, const struct opt *opt)
-{
-	return opt->attr == TCA_RONDO_WEIGHTS ? req->weights : req->quanta;
-}
-
 bool parse_request(struct request *req, struct scope scope, const char *dev, int argc, char **argv);
+void request_free(struct request *req);
 
 #endif

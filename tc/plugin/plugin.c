@@ -13,39 +13,49 @@ static struct scope scope_of(const struct qdisc_util *qu, bool is_class)
 	return (struct scope){ kind_find(qu->id), is_class };
 }
 
-static int put_option(struct nlmsghdr *n, int room, struct request *req, const struct opt *opt)
+static int put_option(struct nlmsghdr *n, int room, const struct request *req,
+		      const struct opt *opt)
 {
 	uint64_t wide = req->config.value[opt->attr];
 	uint32_t narrow = wide;
 
 	if (opt->flags & OPTION_LIST)
-		return addattr_l(n, room, opt->attr, request_list(req, opt),
+		return addattr_l(n, room, opt->attr, req->lists[opt->attr],
 				 narrow * sizeof(uint32_t));
 	if (option_width(opt) == sizeof(wide))
 		return addattr_l(n, room, opt->attr, &wide, sizeof(wide));
 	return addattr_l(n, room, opt->attr, &narrow, sizeof(narrow));
 }
 
-static int parse(struct scope scope, int argc, char **argv, struct nlmsghdr *n, const char *dev)
+static int put_request(struct scope scope, struct nlmsghdr *n, const struct request *req)
 {
 	int room = scope.is_class ? TC_CLASS_ROOM : TC_QDISC_ROOM;
 	unsigned int start = NLMSG_ALIGN(n->nlmsg_len);
 	struct rtattr *nest = (void *)((char *)n + start);
-	struct request req;
 
-	if (!parse_request(&req, scope, dev, argc, argv) ||
-	    addattr_l(n, room, TCA_OPTIONS | NLA_F_NESTED, NULL, 0))
+	if (addattr_l(n, room, TCA_OPTIONS | NLA_F_NESTED, NULL, 0))
 		return -1;
 	for (const struct opt *opt = NULL; option_next(&opt, scope);) {
-		uint32_t part = req.config.value[opt->part_attr];
+		uint32_t part = req->config.value[opt->part_attr];
 
-		if (attrs_has(&req.config, opt->attr) && put_option(n, room, &req, opt))
+		if (attrs_has(&req->config, opt->attr) && put_option(n, room, req, opt))
 			return -1;
 		if (part && addattr_l(n, room, opt->part_attr, &part, sizeof(part)))
 			return -1;
 	}
 	nest->rta_len = n->nlmsg_len - start;
 	return 0;
+}
+
+static int parse(struct scope scope, int argc, char **argv, struct nlmsghdr *n, const char *dev)
+{
+	struct request req;
+	int err = -1;
+
+	if (parse_request(&req, scope, dev, argc, argv))
+		err = put_request(scope, n, &req);
+	request_free(&req);
+	return err;
 }
 
 static int print(struct scope scope, const struct rtattr *nest)

@@ -38,7 +38,7 @@ struct metric {
 static const struct {
 	const char *json;
 	const char *prometheus;
-} units[VALUE_CHOICE + 1] = {
+} units[VALUE_TYPES] = {
 	[VALUE_RATE]	= { "_bits_per_s", "_bytes_per_second" },
 	[VALUE_TIME]	= { "_us", "_seconds" },
 	[VALUE_SIZE]	= { "_bytes", "_bytes" },
@@ -153,7 +153,7 @@ static void print_level(const struct level *level)
 	for (const struct opt *opt = options; opt->attr; opt++)
 		if (opt->key && !is_label(opt))
 			print_option(level, opt);
-	for (const struct statistic *stat = statistics; stat->attr; stat++)
+	for (const struct statistic *stat = statistics; stat->key; stat++)
 		if (stat->type != VALUE_VERSION)
 			print_statistic(level, stat);
 }
