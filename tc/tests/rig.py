@@ -26,13 +26,23 @@ RTM_NEWQDISC, RTM_NEWTCLASS = 36, 40
 Values = dict[str, Any]
 
 
-def _numbers(pattern: str) -> dict[str, int]:
-    header = (SOURCE / "kernel/uapi/rondo.h").read_text()
-    return {name.lower(): n for n, name in enumerate(re.findall(pattern, header, re.M))}
+def enum_members(header: str, prefix: str) -> str:
+    """The text of the enum that starts with PREFIX + "UNSPEC", without its final __*_MAX."""
+    return header[header.index(f"\t{prefix}UNSPEC"):header.index(f"\t__{prefix}MAX")]
 
 
-OPTIONS = _numbers(r"^\tTCA_RONDO_(?!STAT_)(\w+),")
-STATS = _numbers(r"^\tTCA_RONDO_STAT_(\w+),")
+def _numbers(prefix: str, skip: tuple[str, ...]) -> dict[str, int]:
+    """The numbers of one enum of rondo.h, by name in lower case and without the prefix."""
+    members = enum_members((SOURCE / "kernel/uapi/rondo.h").read_text(), prefix)
+    numbers, number = {}, -1
+    for name, explicit in re.findall(rf"^\t{prefix}(\w+)(?:\s*=\s*(\w+))?,", members, re.M):
+        numbers[name.lower()] = number = int(explicit, 0) if explicit else number + 1
+    return {name: number for name, number in numbers.items() if name not in skip}
+
+
+# "class", "dry_run" and "batch" control a transaction. They are not options, and have no tc word.
+OPTIONS = _numbers("TCA_RONDO_", skip=("unspec", "pad", "class", "dry_run", "batch"))
+STATS = _numbers("TCA_RONDO_STAT_", skip=("unspec", "pad"))
 FORMATS = {"bandwidth": "Q", "ceil": "Q", "rate": "Q", "dscp": "Q", "overhead": "i"}
 LISTS = ("weights", "quanta")
 

@@ -44,7 +44,7 @@ def test_every_word_of_help_is_described():
 
 
 def test_every_key_is_described():
-    stats = {name: 1 for name in STATS if name not in ("unspec", "pad", "unclassified")}
+    stats = {name: 1 for name in STATS if name != "unclassified"}
     for kind in KINDS:
         found = keys(strict_json(rondo(
             "stats", "--json", qdiscs=qdisc(kind, {}, {**stats, "unclassified": stats}),

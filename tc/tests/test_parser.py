@@ -82,7 +82,7 @@ def test_every_attribute_has_a_word():
                  "class hrr rate 5% ceil 10%",
                  "class wf rate 1mbit delay 1 burst 64 jitter 1 loss 1% profile abr noceil dscp 1"):
         reached |= set(sent(line))
-    assert reached == set(OPTIONS) - {"unspec", "pad"}
+    assert reached == set(OPTIONS), reached ^ set(OPTIONS)
 
 
 def test_ranges_are_exact_and_named():

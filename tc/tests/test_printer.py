@@ -16,7 +16,7 @@ STABLE_IMPORTS = {"addattr_l", "is_json_context", "open_json_object", "close_jso
 DEFAULTS = {"bandwidth": 0, "overhead": -32768, "mpu": 0, "framing": 0, "ingress": 0, "quantum": 0,
             "default": 0, "fwmark": 0, "limit": 0, "memory_limit": 0, "target": 0, "interval": 0,
             "ecn": 1, "split_gso": 1, "nat": 0, "flow_mode": 1, "aqm": 1}
-ALL_STATS = {name: n for name, n in STATS.items() if name not in ("unspec", "pad", "unclassified")}
+ALL_STATS = {name: n for name, n in STATS.items() if name != "unclassified"}
 
 
 def symbols(path, *flags):

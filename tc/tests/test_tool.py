@@ -95,7 +95,7 @@ def test_metrics_are_in_base_units():
 
 
 def test_metrics_stand_together_and_are_unique():
-    stats = {name: 1 for name in STATS if name not in ("unspec", "pad", "unclassified")}
+    stats = {name: 1 for name in STATS if name != "unclassified"}
     under_mq = [qdisc("pdrr", {"z": 8}, {**stats, "unclassified": stats}, handle=0, parent=queue)
                 for queue in (1, 2)]
     text = rondo("stats", "--prometheus", qdiscs=b"".join(under_mq))
