@@ -45,7 +45,7 @@ $(O)/fuzz: tests/fuzz.c $(wildcard lib/* plugin/*) ../kernel/uapi/rondo.h Makefi
 	$(CLANG) $(SOURCE_FLAGS) -Wno-missing-prototypes -O1 -g \
 		-fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -o $@ $(filter %.c,$^)
 
-# CASES="WORD ..." runs only the cases whose names hold one of the words.
+# CASES="WORD ..." runs only the cases whose names contain one of the words.
 check: all $(O)/fake_kernel.so $(O)/fuzz
 	MAKEFLAGS= BUILD=$(O) tests/run $(CASES)
 

@@ -27,7 +27,7 @@ void attrs_split(struct payload *found, unsigned int max, const void *data, size
 	}
 }
 
-/* Reads a number of exactly @width bytes, which is 4 or 8. */
+/* Reads an integer of @width bytes, 4 or 8. Returns false if the payload has another length. */
 bool payload_read(struct payload payload, size_t width, uint64_t *value)
 {
 	if (payload.len != width)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Netlink attributes, read without help from tc or libnl so that both can share the code. */
+/* Netlink attribute parsing. It uses neither tc nor libnl, so the plugins and rondo share it. */
 #ifndef RONDO_ATTRS_H
 #define RONDO_ATTRS_H
 

@@ -59,7 +59,10 @@ static const char *const ecns[] = { "noecn", "ecn" };
 static const char *const splits[] = { "no-split-gso", "split-gso" };
 static const char *const nats[] = { "nonat", "nat" };
 
-/* In the order of printing. "raw" resets the framing, so overhead comes before that. */
+/*
+ * Options are printed in this order. Overhead must precede framing: "raw" also resets the framing,
+ * and would undo it when the printed line is typed back.
+ */
 const struct opt options[] = {
 	{
 		.attr = TCA_RONDO_BANDWIDTH, .word = "bandwidth", .key = "bandwidth_bits_per_s",
@@ -223,7 +226,7 @@ const struct opt options[] = {
 	{}
 };
 
-/* Not a setting of its own: it gives the interval and the target. */
+/* "rtt" has no attribute of its own. It sets the interval, and resets the target to auto. */
 const struct opt rtt_option = {
 	.word = "rtt", .type = VALUE_TIME, .min = 1, .max = RONDO_CODEL_TIME_MAX, .unset = "auto",
 	.help = "interval, with the target derived from it",
@@ -267,7 +270,7 @@ int kind_find(const char *name)
 	return -1;
 }
 
-/* Steps @opt, which starts as NULL, through the options of @scope. */
+/* Advances *@opt to the next option of @scope. Start with NULL. Returns false at the end. */
 bool option_next(const struct opt **opt, struct scope scope)
 {
 	for (const struct opt *next = *opt ? *opt + 1 : options; next->attr; next++) {
@@ -279,7 +282,7 @@ bool option_next(const struct opt **opt, struct scope scope)
 	return false;
 }
 
-/* @value, which is set, as it would be typed. */
+/* Formats @value as it would be typed. The caller handles @opt->unset_value. */
 struct text option_text(const struct opt *opt, uint64_t value)
 {
 	if (!opt->names)

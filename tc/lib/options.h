@@ -24,30 +24,32 @@ struct scope {
 };
 
 enum option_flag {
-	OPTION_LIST	= BIT(0),	/* one value per class; never dumped */
-	OPTION_LEAF	= BIT(1),	/* a class may inherit it */
-	OPTION_SHARE	= BIT(2),	/* of these, a class shows the one in force */
-	OPTION_CONTRACT	= BIT(3),	/* means something only beside a rate */
+	OPTION_LIST	= BIT(0),	/* one value per class; the kernel never dumps it */
+	OPTION_LEAF	= BIT(1),	/* a class may inherit it from the qdisc */
+	OPTION_SHARE	= BIT(2),	/* sets a class's share; only one applies at a time */
+	OPTION_CONTRACT	= BIT(3),	/* applies only to a class that has a rate */
 };
 
 /**
- * struct opt - one setting
+ * struct opt - one row of the option table
  * @attr: its TCA_RONDO_* number
- * @part_attr: takes a percentage of the parent's rate, or 0 if one is of the device's speed
- * @word: introduces the value, or NULL if @names stand alone
+ * @part_attr: the attribute that carries "N%" as a fraction of the parent's rate. If 0, the
+ *	plugin converts a percentage itself, using the device's speed.
+ * @word: the keyword before the value, or NULL if each of @names is a keyword itself
  * @alias: another spelling of @word
  * @key: its name in JSON, which ends in the unit
- * @type: how the value is written
- * @qdiscs: bit n is set if a qdisc of kind n has it
- * @classes: likewise for classes
+ * @type: how the value is parsed and printed
+ * @qdiscs: bit n is set if qdiscs of kind n have the option
+ * @classes: bit n is set if classes of kind n have the option
  * @flags: from &enum option_flag
- * @min: the least value, apart from @unset_value
- * @max: the greatest value
- * @names: the words for the values from @min to @max of a boolean or a choice; NULL in a gap
- * @unset: the value that undoes the setting, such as "auto"
- * @off: a word that does the same alone, such as "noceil"
- * @unset_value: what the kernel is sent for those two
- * @help: a few words on what it does
+ * @min: the minimum value, not counting @unset_value
+ * @max: the maximum value
+ * @names: for a boolean or a choice, the word for each value from @min to @max, or NULL for an
+ *	unused value
+ * @unset: the argument that resets the option, such as "auto" in "limit auto"
+ * @off: a keyword without an argument that resets the option, such as "noceil"
+ * @unset_value: the value sent to the kernel for @unset and @off
+ * @help: its description in the help and in Prometheus metrics
  */
 struct opt {
 	unsigned int attr;
@@ -68,16 +70,16 @@ struct opt {
 	const char *help;
 };
 
-/* One of cake's names for a link layer. */
+/* A link-layer keyword of cake, such as "docsis". */
 struct link_preset {
 	const char *word;
 	int overhead;
 	unsigned int framing;
-	unsigned int mpu;	/* 0 leaves it alone */
-	bool replaces;		/* the overhead before it, to which the others add */
+	unsigned int mpu;	/* 0 leaves the mpu unchanged */
+	bool replaces;		/* replaces any earlier overhead; other presets add to it */
 };
 
-/* One of cake's names for a round-trip time. */
+/* A round-trip time keyword of cake, such as "metro". */
 struct rtt_preset {
 	const char *word;
 	unsigned int rtt;
@@ -86,7 +88,7 @@ struct rtt_preset {
 extern const char *const kind_names[KIND_COUNT];
 extern const struct opt rtt_option;
 
-/* Each ends with an empty entry. */
+/* Each table ends with a zeroed entry. */
 extern const struct opt options[];
 extern const struct link_preset link_presets[];
 extern const struct rtt_preset rtt_presets[];

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Where printing goes. The plugins supply these through tc's printers, and rondo through its
- * own. The first two are for text and the rest for JSON, where @key is NULL inside an array.
+ * The output functions that print.c calls. plugin/out.c implements them with tc's printers, and
+ * tool/stats.c with stdio. out_text() and out_newline() write text. The functions after them write
+ * JSON, and take a NULL @key inside an array.
  */
 #ifndef RONDO_OUT_H
 #define RONDO_OUT_H

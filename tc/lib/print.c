@@ -30,7 +30,7 @@ static void json_value(const char *key, enum value_type type, uint64_t value)
 	}
 }
 
-/* Every key of the kind is always there, with null for an option that is not set. */
+/* Prints every key of @scope, with null for an unset option, so that the set of keys is stable. */
 static void json_options(struct scope scope, const struct attrs *config)
 {
 	for (const struct opt *opt = NULL; option_next(&opt, scope);) {
@@ -70,7 +70,11 @@ static void text_option(const struct opt *opt, const struct attrs *config)
 		text_word(opt->unset);
 }
 
-/* Hides what the kernel would refuse, or ignore, beside the rest of the line. */
+/*
+ * The printed line must be valid input, so this hides options that the kernel would refuse or
+ * ignore: an unset quantum or rate on a class with a weight, and unset contract options on a class
+ * without a rate.
+ */
 static bool is_shown(const struct opt *opt, struct scope scope, const struct attrs *config)
 {
 	if (!attrs_has(config, opt->attr))
@@ -91,13 +95,13 @@ static bool inherits(struct scope scope, const struct attrs *config)
 	return false;
 }
 
-/* Typing the line back gives the same settings, whatever they were before. */
+/* Prints unset options too, so that typing the line back overrides any earlier settings. */
 static void text_options(struct scope scope, const struct attrs *config)
 {
 	bool inherit = scope.is_class && inherits(scope, config);
 
 	for (const struct opt *opt = NULL; option_next(&opt, scope);) {
-		/* It resets both leaf words, so it comes before the one that is set. */
+		/* "inherit" resets every inheritable option, so it must precede them all. */
 		if (inherit && opt->flags & OPTION_LEAF) {
 			text_word(INHERIT_WORD);
 			inherit = false;
@@ -122,7 +126,10 @@ static void json_stats(const struct attrs *stats)
 			json_value(stat->key, stat->type, stats->value[stat->attr]);
 }
 
-/* Lines are separated, not ended, by newlines: tc adds the last. Returns @started anew. */
+/*
+ * Writes a newline before each line but the first, because tc adds the final one. @started says
+ * whether a line has already been printed, and the updated value is returned.
+ */
 static bool text_stats(const struct attrs *stats, const char *indent, bool started)
 {
 	const char *heading = NULL;

@@ -2,8 +2,8 @@
 #include "stats.h"
 
 /*
- * In the order of printing. tc puts a qdisc's statistics beside its own keys, so only the
- * standard ones may share a name with those.
+ * Statistics are printed in this order. In JSON, tc puts them in the same object as its own keys,
+ * so only STAT_STANDARD rows, which the plugins skip there, may reuse one of tc's keys.
  */
 const struct statistic statistics[] = {
 	{ TCA_RONDO_STAT_BYTES, "sent", "bytes", "bytes",
@@ -88,7 +88,7 @@ const struct statistic statistics[] = {
 	{}
 };
 
-/* Returns the nest of the unclassified queue. */
+/* Fills @stats from @from. Returns the nested statistics of the unclassified queue, if any. */
 static struct payload decode(struct attrs *stats, struct payload from, unsigned int skip)
 {
 	struct payload found[TCA_RONDO_STAT_MAX + 1];
@@ -105,8 +105,8 @@ static struct payload decode(struct attrs *stats, struct payload from, unsigned 
 }
 
 /*
- * Reads the payload of TCA_STATS_APP, leaving out of @own what has one of the flags @skip.
- * For a class, @unclassified comes back empty.
+ * Decodes the payload of TCA_STATS_APP. Statistics that have a flag in @skip are omitted from
+ * @own. For a class, @unclassified is left empty.
  */
 void stats_decode(struct attrs *own, struct attrs *unclassified, unsigned int skip,
 		  const void *data, size_t len)

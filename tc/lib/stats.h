@@ -7,19 +7,19 @@
 #include "value.h"
 
 enum stat_flag {
-	STAT_COUNTER	= BIT(0),	/* only ever grows */
-	STAT_STANDARD	= BIT(1),	/* tc prints it itself for a qdisc or a class */
+	STAT_COUNTER	= BIT(0),	/* a monotonic counter, not a gauge */
+	STAT_STANDARD	= BIT(1),	/* a generic qdisc statistic, which tc prints itself */
 };
 
 /**
- * struct statistic - one figure
+ * struct statistic - one row of the statistics table
  * @attr: its TCA_RONDO_STAT_* number, or STAT_REQUEUES
- * @line: if not NULL, a new line of text starts here, with this heading
+ * @line: if not NULL, this row starts a new line of text output, with this heading
  * @word: its name in text
  * @key: its name in JSON, which ends in the unit
- * @type: how the value is written
+ * @type: how the value is printed
  * @flags: from &enum stat_flag
- * @help: a few words on what it measures
+ * @help: its description in Prometheus metrics
  */
 struct statistic {
 	unsigned int attr;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The spellings are those of tc(8). Its own parsers are not used because they turn "-1",
- * "nan" and "1e30" into arbitrary numbers, and its printers round.
+ * Units and number formats follow tc(8). tc's own parsers are not used because they turn "-1",
+ * "nan" and "1e30" into arbitrary numbers, nor its printers, because they round.
  */
 #include <ctype.h>
 #include <errno.h>
@@ -20,7 +20,7 @@
 #define GI	(MI * KI)
 #define TI	(GI * KI)
 
-/* Above every option's range, and low enough for a double to hold whole numbers exactly. */
+/* Limit of parse_scaled(): above every option's range, but below 2^53, where a double is exact. */
 #define SCALED_MAX	1e15
 
 struct unit {
@@ -98,7 +98,7 @@ struct text text_printf(const char *fmt, ...)
 	return text;
 }
 
-/* A part of the kernel's unit is dropped, as tc drops it. */
+/* Parses a number with a unit suffix. The result is truncated to an integer, as in tc. */
 static bool parse_scaled(const char *arg, const struct unit *unit, uint64_t *value)
 {
 	double number;
@@ -115,7 +115,7 @@ static bool parse_scaled(const char *arg, const struct unit *unit, uint64_t *val
 	if (!unit->name)
 		return false;
 
-	/* The last factor keeps 1.001ms, which a double holds as 1000.99...us, at 1001. */
+	/* Round up slightly, or 1.001ms (1000.99...us as a double) would truncate to 1000. */
 	number *= unit->scale * (1 + 4 * DBL_EPSILON);
 	if (!(number < SCALED_MAX))
 		return false;
@@ -204,7 +204,7 @@ bool value_parse(enum value_type type, const char *arg, uint64_t *value)
 	}
 }
 
-/* Reads "N%" as that part of @whole, which may not be exceeded. */
+/* Parses "N%" as N percent of @whole. Fails if the result exceeds @whole. */
 bool value_parse_percent(const char *arg, uint64_t whole, uint64_t *value)
 {
 	const struct unit percent[] = { { "%", whole / 100.0 }, {} };
@@ -212,7 +212,7 @@ bool value_parse_percent(const char *arg, uint64_t whole, uint64_t *value)
 	return parse_scaled(arg, percent, value) && *value <= whole;
 }
 
-/* @value / 10^@digits, without trailing zeros */
+/* Formats @value / 10^@digits without trailing zeros. */
 static struct text decimal(uint64_t value, int digits, const char *unit)
 {
 	uint64_t one = 1;
@@ -226,7 +226,10 @@ static struct text decimal(uint64_t value, int digits, const char *unit)
 	return text_printf("%" PRIu64 ".%0*" PRIu64 "%s", value / one, digits, value % one, unit);
 }
 
-/* In the largest of @units, each 1000 times the last, that needs at most three decimals. */
+/*
+ * Formats @value exactly, in the largest unit that needs at most three decimals. Each of @units is
+ * 1000 times the one before.
+ */
 static struct text exact_metric(uint64_t value, const char *const *units)
 {
 	for (; units[1] && value >= 1000; units++, value /= 1000)
@@ -267,7 +270,7 @@ static const char *const rate_names[] = { "bit", "Kbit", "Mbit", "Gbit", "Tbit",
 static const char *const time_names[] = { "us", "ms", "s", NULL };
 static const char *const size_names[] = { "b", "Kb", "Mb", "Gb", NULL };
 
-/* For settings: value_parse() gives @value back. */
+/* Formats an option without rounding, so that value_parse() returns the same @value. */
 struct text value_exact(enum value_type type, uint64_t value)
 {
 	switch (type) {
@@ -302,7 +305,7 @@ static struct text three_digits(double value, double step, const char *const *un
 	return text_printf("%.3g%s", value, *units);
 }
 
-/* For measurements: three significant digits. Counts stay exact. */
+/* Formats a statistic to three significant digits. Counts and small sizes stay exact. */
 struct text value_rounded(enum value_type type, uint64_t value)
 {
 	static const char *const percent[] = { "%", NULL };

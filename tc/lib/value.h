@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Single values as people type and read them. */
+/* Parsing and formatting of single values: rates, times, sizes and so on. */
 #ifndef RONDO_VALUE_H
 #define RONDO_VALUE_H
 
@@ -30,7 +30,10 @@ enum value_type {
 	VALUE_TYPES
 };
 
-/* Returned by value, so that several fit in one printf(). The longest is a full DSCP list. */
+/*
+ * A string that is returned by value, so that one printf() can take several. The buffer is sized
+ * for the longest value, a list of all 64 DSCPs.
+ */
 struct text {
 	char s[256];
 };

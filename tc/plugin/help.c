@@ -32,7 +32,7 @@ static struct text names(const struct opt *opt, const char *separator)
 	return text;
 }
 
-/* What may follow the option's word, such as: a time from 1us to 2s, or "none" */
+/* Describes the values that @opt accepts, such as: a time from 1us to 2s, or "none" */
 struct text help_accepted(const struct opt *opt)
 {
 	struct text text;
@@ -70,7 +70,7 @@ static void append_owners(struct text *text, unsigned int kinds, const char *wha
 	text_append(text, "%s", what);
 }
 
-/* Where the option belongs, such as: arr and wf classes */
+/* Lists the qdiscs and classes that have @opt, such as: arr and wf classes */
 struct text help_owners(const struct opt *opt)
 {
 	struct text text = {};
@@ -103,7 +103,7 @@ static void print_option(const struct opt *opt)
 	print_row(syntax.s, opt->help);
 }
 
-/* Returns the new column. */
+/* Prints @word at @column, or on a new line if it does not fit. Returns the column after it. */
 static int print_wrapped(int column, const char *word)
 {
 	if (column + strlen(word) + 1 >= LINE_COLUMNS)

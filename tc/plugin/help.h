@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The option table put into words. */
+/* Help text and parts of error messages, generated from the option table. */
 #ifndef RONDO_HELP_H
 #define RONDO_HELP_H
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * What the plugins use of tc. Distributions ship no headers for it, so it is declared here,
- * and kept to what is the same in iproute2 5.15 to 7.x.
+ * The types and functions of tc that the plugins use. Distributions ship no headers for them, so
+ * they are declared here. Use only those that are the same in iproute2 5.15 to 7.x.
  */
 #ifndef RONDO_IPROUTE2_H
 #define RONDO_IPROUTE2_H
@@ -11,7 +11,7 @@
 #include <stdint.h>
 #include <stdio.h>
 
-/* The room that tc leaves for attributes in a request */
+/* The size in bytes of the attribute buffer in tc's qdisc and class requests */
 #define TC_QDISC_ROOM	(64 * 1024)
 #define TC_CLASS_ROOM	4096
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Checks each value alone. Whatever depends on another option, or on the running
- * configuration, is the kernel's to check.
+ * The parser checks only the syntax and range of each value. The kernel checks whatever depends on
+ * another option or on the running configuration.
  */
 #include <stdarg.h>
 #include <stdio.h>
@@ -75,7 +75,7 @@ static bool in_range(const struct opt *opt, uint64_t value)
 	return (int64_t)value >= opt->min && (int64_t)value <= opt->max;
 }
 
-/* In bytes per second, or 0 if the device does not tell. */
+/* Returns the link speed from sysfs in bytes per second, or 0 if it is unknown. */
 static uint64_t device_speed(const char *dev)
 {
 	uint64_t mbit = 0;
@@ -140,8 +140,9 @@ static enum match take_value(struct parser *p, const struct opt *opt, const char
 }
 
 /*
- * A class's percentage is of its parent, which only the kernel knows. That of the device's speed
- * goes along, for a qdisc without a bandwidth.
+ * Parses "N%" on a class. It refers to the parent's rate, which only the kernel knows, so it is
+ * sent as a fraction in @opt->part_attr. N% of the device's speed is also sent, in @opt->attr, for
+ * the kernel to use if nothing limits the parent.
  */
 static enum match take_part(struct parser *p, const struct opt *opt)
 {
@@ -159,7 +160,7 @@ static enum match take_part(struct parser *p, const struct opt *opt)
 	return ACCEPTED;
 }
 
-/* A list ends at the first word that does not start as a number does. */
+/* Consumes values until the next word does not begin like a number. */
 static enum match take_list(struct parser *p, const struct opt *opt)
 {
 	uint32_t *list = p->req->lists[opt->attr] ?: calloc(RONDO_LIST_MAX, sizeof(*list));
@@ -213,7 +214,7 @@ static enum match take_option(struct parser *p, const struct opt *opt, const cha
 	return ACCEPTED;
 }
 
-/* Add to the overhead that the line has given so far, as cake's names for a link do. */
+/* Adds @bytes to the overhead given earlier on the command line, as cake's link presets do. */
 static enum match add_overhead(struct parser *p, const char *word, int bytes)
 {
 	int64_t overhead = p->req->config.value[TCA_RONDO_OVERHEAD];
@@ -258,7 +259,7 @@ static enum match take_rtt(struct parser *p, const char *word)
 		return REFUSED;
 
 	set(p, TCA_RONDO_INTERVAL, rtt);
-	/* The kernel then derives the target as cake does, from the interval and the rate. */
+	/* 0 is auto: the kernel derives the target from the interval and rate, like cake. */
 	set(p, TCA_RONDO_TARGET, 0);
 	return ACCEPTED;
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* From the words of a command line to a request. */
+/* Parses the options of a tc command line into a request. */
 #ifndef RONDO_PARSE_H
 #define RONDO_PARSE_H
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The entry points that tc looks for. It opens q_KIND.so and takes KIND_qdisc_util, so one
- * library, under five names, serves all kinds.
+ * The plugin's entry points. tc opens q_KIND.so and looks up the symbol KIND_qdisc_util. The same
+ * library is linked under each kind's file name, and exports the symbols of all kinds.
  */
 #include "parse.h"
 #include "plugin.h"

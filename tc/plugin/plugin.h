@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* All that a plugin exports: any other name could clash with one of tc's. */
+/* The plugin's exported symbols. All others are hidden, so that they cannot clash with tc's. */
 #ifndef RONDO_PLUGIN_H
 #define RONDO_PLUGIN_H
 

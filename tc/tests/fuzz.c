@@ -3,8 +3,8 @@
  * libFuzzer's entry to the plugins. The first byte of an input chooses the kind, qdisc or class,
  * and whether the rest is a command line or attributes from the kernel.
  *
- * Beyond not crashing, an accepted command line must be within range and survive being printed
- * and typed back, and JSON must be balanced and free of repeated keys.
+ * Besides catching crashes, it checks that accepted values are in range, that printing and
+ * parsing them again gives the same values, and that JSON is balanced and has no repeated keys.
  */
 #include <assert.h>
 #include <stdlib.h>
@@ -116,7 +116,7 @@ int addattr_l(struct nlmsghdr *n, int maxlen, int type, const void *data, int al
 	return 0;
 }
 
-/* A byte from 0x80 up stands for one of these, so that mutation reaches every option. */
+/* An input byte of 0x80 or more selects a word from this list, so mutation finds every keyword. */
 
 static const char *vocabulary[128];
 static size_t vocabulary_size;

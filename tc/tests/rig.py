@@ -59,7 +59,7 @@ def run(*argv: str, qdiscs: bytes = b"", classes: bytes = b"",
 
 def rondo(*argv: str, qdiscs: bytes = b"", classes: bytes = b"", status: int = 0,
           **env: str) -> str:
-    """What rondo prints: on stdout, or on stderr alone if it is to fail."""
+    """Run rondo and check its exit status. Return stdout, or stderr if `status` is 2 or more."""
     result = run(str(BUILD / "rondo"), *argv, qdiscs=qdiscs, classes=classes, **env)
     assert result.returncode == status, result
     if status < 2:
@@ -101,7 +101,7 @@ def sent(line: str, *words: str, warning: str = "") -> Values:
 
 
 def refusal(line: str, *words: str) -> list[str]:
-    """The lines with which tc refuses, having sent nothing."""
+    """Check that tc rejects the line and sends nothing. Return the lines of its error."""
     result = _request(line, words)
     assert result.returncode == 1 and not result.stdout, result
     return result.stderr.decode().splitlines()
@@ -123,7 +123,7 @@ def _message(number: int, kind: str, ids: tuple[int, int, int], options: Values,
     size, packets, qlen, backlog = (
         stats.pop(name, 0) for name in ("bytes", "packets", "qlen", "backlog"))
     drops, overlimits = (stats.get(name, 0) % 2**32 for name in ("drops", "overlimits"))
-    # Without overlimits, the dump is that of modules that have neither in 64 bits.
+    # Without "overlimits", imitate older modules, which send no 64-bit drops or overlimits.
     if "overlimits" not in stats:
         stats.pop("drops", 0)
     body = struct.pack("4xiIII", 1, *ids) + attribute(TCA_KIND, kind.encode() + b"\0")

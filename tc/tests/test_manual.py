@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The man pages against the tables. Their examples are run by selftests/net/test_manual.py."""
+"""Checks the man pages against the tables. selftests/net/test_manual.py runs their examples."""
 
 import os
 import re

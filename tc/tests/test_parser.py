@@ -9,8 +9,8 @@ from rig import (BUILD, HEADER_BYTES, KINDS, OPTIONS, TC, TCA_OPTIONS, refusal, 
 
 RAW = -32768
 
-# Where the option is typed, its word, its least and greatest value as typed and as sent,
-# and the values just outside.
+# Each row: scope, keyword, minimum as typed and as sent, maximum as typed and as sent, and two
+# values just outside the range.
 RANGES = [
     ("qdisc pdrr", "bandwidth", "1Kbit", 125, "1Tbit", 125 * 10**9, "999bit", "1000000000008"),
     ("qdisc pdrr", "overhead", "-64", -64, "256", 256, "-65", "257"),
@@ -53,7 +53,7 @@ CAKE_RTTS = ["datacentre", "lan", "metro", "regional", "internet", "oceanic", "s
 
 
 def cake(line):
-    """What tc sends to cake for the same words, under our names."""
+    """The attributes that tc sends to cake for `line`, keyed by our option names."""
     result = run(TC, "qdisc", "add", "cake", *line.split())
     assert result.returncode == 0, result
     nest = split_attributes(result.stdout[HEADER_BYTES:])[TCA_OPTIONS]
@@ -61,7 +61,7 @@ def cake(line):
              14: "mpu", 18: "fwmark"}
     values = {names[number]: struct.unpack("q" if len(data) == 8 else "i", data)[0]
               for number, data in split_attributes(nest).items() if number in names}
-    # cake's tc derives the target. Ours is left to the kernel, which knows each class's rate.
+    # cake's plugin derives the target. Ours sends 0, and the kernel derives it for each class.
     return {**values, "target": 0} if "interval" in values else values
 
 
@@ -237,7 +237,7 @@ def test_a_percentage_on_a_class_is_left_to_the_kernel():
 
 
 def test_tc_finds_no_has_block():
-    """tc reads that eighth member of struct qdisc_util, and calls it unless it is null."""
+    """struct qdisc_util must include has_block, its eighth member: tc calls it unless null."""
     symbols = run("nm", "-DS", str(BUILD / "q_pdrr.so")).stdout.decode()
     sizes = re.findall(r"^\w+ (\w+) D \w+_qdisc_util$", symbols, re.M)
     assert [int(size, 16) for size in sizes] == [8 * struct.calcsize("P")] * len(KINDS), symbols

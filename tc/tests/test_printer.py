@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""What the stock tc prints for a dump, and what the plugins need of it."""
+"""What the stock tc prints for a dump, and which of its symbols the plugins import."""
 
 import random
 import re
@@ -25,7 +25,7 @@ def symbols(path, *flags):
 
 
 def spread(rng, low, high):
-    """A number of any magnitude, and often a round one."""
+    """A log-uniform random number from `low` to `high`, often rounded to a whole unit."""
     value = round(low * (high / low) ** rng.random())
     step = rng.choice((1, 1, 125, 1000, 1024, 10**6))
     return min(high, max(low, value // step * step))

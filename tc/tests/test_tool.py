@@ -13,7 +13,7 @@ BUSY = {"packets": 5000, "bytes": 5 * 10**6}
 
 
 def findings(qdiscs, classes=b"", status=1, installed=VERSION):
-    """What "rondo check" says where modinfo finds modules of that version, on one line."""
+    """The output of "rondo check" as one line, with a modinfo that reports `installed`."""
     with tempfile.TemporaryDirectory() as directory:
         Path(directory, "modinfo").write_text(f"#!/bin/sh\necho {installed}\n")
         Path(directory, "modinfo").chmod(0o755)
@@ -140,7 +140,7 @@ def test_check_offers_a_leaf_as_the_default():
     tree = tclass("hrr", 1) + tclass("hrr", 0x1f, parent=1)
     text = findings(qdisc("hrr", {}, stats), tree)
     assert "80% of the bytes" in text and text.endswith("change dev lo root hrr default 1f")
-    # Beside reservations alone, the rest is meant to be unclassified.
+    # If every class is a reservation, mostly unclassified traffic is normal.
     findings(qdisc("arr", {}, stats), tclass("arr", 1, {"rate": 125}), status=0)
 
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The parts of "rondo check". */
+/* The checks of "rondo check", and the functions that report their findings. */
 #ifndef RONDO_CHECK_H
 #define RONDO_CHECK_H
 

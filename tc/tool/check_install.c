@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Whether the modules and the plugins are there, and belong together. */
+/* Checks that the modules and plugins are installed, and that their versions match rondo's. */
 #include <stdio.h>
 #include <string.h>
 #include <sys/utsname.h>
@@ -12,8 +12,9 @@
 #define COMMAND_NOT_FOUND	127
 
 /*
- * Runs one of our own commands, with the directories that a user's PATH lacks. Returns its
- * exit status, and in @rest what follows @prefix on the last line that starts with it.
+ * Runs @command in a shell, with the sbin directories added to PATH. It must not contain user
+ * input. Returns the exit status. @rest gets the text after @prefix on the last line of output
+ * that starts with @prefix.
  */
 static int ask(const char *command, const char *prefix, struct text *rest)
 {
@@ -31,7 +32,7 @@ static int ask(const char *command, const char *prefix, struct text *rest)
 	return WIFEXITED(status) ? WEXITSTATUS(status) : COMMAND_NOT_FOUND;
 }
 
-/* The "1.0" at the start of @text, or "" */
+/* Returns the "MAJOR.MINOR" at the start of @text, or "" if there is none. */
 static struct text version_in(struct text text)
 {
 	unsigned int major, minor;
@@ -56,7 +57,7 @@ static struct text check_modules(void)
 		const char *name = kind_names[kind];
 		int status = ask(text_printf("modinfo -F version sch_%s", name).s, "", &answer);
 
-		/* Without modinfo, as in a container, there is no telling what the host has. */
+		/* If modinfo is missing, as in a container, the module may still exist. */
 		if (!status)
 			version = version_in(answer);
 		else if (status != COMMAND_NOT_FOUND &&
@@ -75,7 +76,10 @@ static struct text check_modules(void)
 	return version;
 }
 
-/* tc fails to load a plugin in silence, so it is asked. Returns their version, or "". */
+/*
+ * tc reports no error when it cannot load a plugin, so this asks tc for each kind's help and looks
+ * for our version line. Returns the plugins' version, or "".
+ */
 static struct text check_plugins(void)
 {
 	struct text missing = {}, version = {}, answer;

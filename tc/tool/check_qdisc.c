@@ -1,16 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What a qdisc's settings and statistics say about whether it does what was meant. */
+/* Diagnoses common misconfigurations from a qdisc's options and statistics. */
 #include <inttypes.h>
 #include <linux/pkt_sched.h>
 
 #include "check.h"
 #include "names.h"
 
-/* Below this, a qdisc has seen too little to be judged by its traffic. */
+/* Checks based on traffic are skipped until the qdisc has sent this many packets. */
 #define PACKETS_MIN		1000
-/* What counts as a queue where no CoDel target says */
+/* The delay that shows a queue has formed, for a class that reports no CoDel target */
 #define QUEUE_DELAY_US		5000
-/* Of thousands of classes with one fault, so many are named. */
+/* At most this many classes are reported for one fault. The rest are only counted. */
 #define CLASSES_NAMED_MAX	5
 
 #define BYTES_PER_KBIT		125
@@ -21,7 +21,7 @@ static struct text subject(const struct qdisc *q, const struct node *node)
 			   handle_text(node->handle).s);
 }
 
-/* The start of the command that changes @node */
+/* Returns the tc command that changes @node, without its options. */
 static struct text command(const struct qdisc *q, const struct node *node)
 {
 	const char *kind = kind_names[q->kind];
@@ -30,7 +30,7 @@ static struct text command(const struct qdisc *q, const struct node *node)
 	if (node != &q->node)
 		return text_printf("tc class change dev %s classid %s %s", dev.s,
 				   handle_text(node->handle).s, kind);
-	/* A qdisc that the kernel attached by itself has no handle, and cannot be changed. */
+	/* A default qdisc has handle 0, which tc can replace but not change. */
 	return text_printf("tc qdisc %s dev %s %s%s %s", node->handle ? "change" : "replace", dev.s,
 			   node->parent == TC_H_ROOT ? "" : "parent ", handle_text(node->parent).s,
 			   kind);
@@ -50,7 +50,7 @@ static void check_queue_forms(const struct qdisc *q)
 	if (STAT(stats, PACKETS) < PACKETS_MIN || STAT(stats, DROPS) || STAT(stats, QLEN) ||
 	    has_queued(&q->unclassified))
 		return;
-	/* A grafted qdisc reports no delay, so nothing can be said. */
+	/* A grafted qdisc reports no delay, so assume that it may have had a queue. */
 	for (const struct node *cl = q->classes; cl < q->classes + q->class_count; cl++)
 		if (cl->leaf || has_queued(&cl->stats))
 			return;
@@ -103,7 +103,10 @@ static void check_classification(const struct qdisc *q)
 		return;
 	}
 
-	/* Reserving for a few classes and leaving the rest alone is how arr and wf are used. */
+	/*
+	 * On arr and wf it is normal to reserve rates for a few classes and leave most traffic
+	 * unclassified. If every class has a rate, report only when no traffic at all matched.
+	 */
 	for (const struct node *cl = q->classes; cl < q->classes + q->class_count; cl++)
 		if (!cl->config.value[TCA_RONDO_RATE] || q->kind == KIND_HRR)
 			only_reservations = false;

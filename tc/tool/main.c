@@ -64,7 +64,7 @@ void *resize_array(void *array, size_t count, size_t size)
 	return array;
 }
 
-/* A full disk must not leave monitoring with half a file and a status of 0. */
+/* Turns a failed write, as on a full disk, into an error status instead of truncated output. */
 static enum exit_status finish(enum exit_status status)
 {
 	if (fflush(stdout) || ferror(stdout))
@@ -99,7 +99,7 @@ static void take_word(struct command_line *line, int argc, char **argv)
 	} else if (line->settings.dev) {
 		die(EXIT_USAGE, "\"dev\" is given twice; leave it out for all devices");
 	} else {
-		/* Taken past getopt, since a device's name may start with a dash. */
+		/* Bypass getopt, which would read a name like "-j" as an option. */
 		line->settings.dev = argv[optind++];
 	}
 }

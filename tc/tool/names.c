@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A device's name may hold any byte but '/', ':' and white space, and need not be UTF-8. */
+/*
+ * Escapes device names. A name may contain any byte but '/', ':' and white space, and need not be
+ * UTF-8.
+ */
 #include <ctype.h>
 #include <linux/pkt_sched.h>
 #include <string.h>
@@ -46,19 +49,19 @@ static struct text escape(const char *name, const char *special)
 	return text;
 }
 
-/* Valid UTF-8 that cannot steer a terminal. */
+/* Returns @name as valid UTF-8 without control characters, safe to print on a terminal. */
 struct text name_printable(const char *name)
 {
 	return escape(name, "");
 }
 
-/* The printable name as a string of JSON, or as the value of a Prometheus label. */
+/* Returns the printable name in double quotes, escaped for JSON or a Prometheus label. */
 struct text name_quoted(const char *name)
 {
 	return text_printf("\"%s\"", escape(name_printable(name).s, "\"\\").s);
 }
 
-/* One word that gives a shell the name itself. */
+/* Quotes @name, if necessary, so that a shell reads it back unchanged as one word. */
 struct text name_for_shell(const char *name)
 {
 	const char *rest = name;
@@ -72,7 +75,7 @@ struct text name_for_shell(const char *name)
 	return text_printf("$'%s'", escape(name, "'\\").s);
 }
 
-/* As tc writes it: "root", "1:" or "1:a". */
+/* Formats a handle as tc does: "root", "1:" or "1:a". */
 struct text handle_text(uint32_t handle)
 {
 	if (handle == TC_H_ROOT)

@@ -19,7 +19,10 @@ struct source {
 	struct text labels;
 };
 
-/* The samples of a metric must stand together, so each metric walks all sources of a level. */
+/*
+ * All the sources of one level: qdiscs, or classes. Prometheus requires a metric's samples to be
+ * contiguous, so each metric is printed in one pass over them.
+ */
 struct level {
 	const char *name;
 	bool is_class;
@@ -51,7 +54,7 @@ static struct text metric_name(const struct level *level, const char *infix, con
 	const char *unit = units[type].json ?: "";
 	int stem = strlen(key) - strlen(unit);
 
-	/* tc's own "backlog" names no unit. */
+	/* Some keys, such as tc's "backlog", have no unit suffix to strip. */
 	if (stem < 0 || strcmp(key + stem, unit))
 		stem = strlen(key);
 	return text_printf("rondo_%s_%s%.*s%s", level->name, infix, stem, key,
@@ -86,7 +89,7 @@ static bool is_label(const struct opt *opt)
 	return opt->type == VALUE_CHOICE || opt->type == VALUE_DSCP;
 }
 
-/* What is not a number goes into the labels of one constant series. */
+/* Prints the info metric, whose value is 1 and whose labels hold the non-numeric settings. */
 static void print_info(const struct level *level)
 {
 	struct metric metric = {

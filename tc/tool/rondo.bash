@@ -2,8 +2,8 @@
 # bash completion for rondo(8)
 # shellcheck shell=bash
 
-# Offers those of its arguments that start with the word being typed. A device's name may hold
-# $( ) or *, so nothing here is expanded, as compgen -W would, and what is offered is quoted.
+# Adds the arguments that start with the current word to COMPREPLY, shell-quoted. compgen -W is
+# avoided because it expands its words, and a device's name may contain $( ) or *.
 _rondo_offer() {
 	local word quoted
 

@@ -5,7 +5,7 @@
 #include "rows.h"
 #include "tool.h"
 
-/* After every class, as tc has no handle for it */
+/* Sort key of the unclassified queue, which has no handle: greater than any 32-bit handle */
 #define UNCLASSIFIED_ORDER	0x1p32
 
 const char *const column_names[COLUMN_COUNT] = {
@@ -28,7 +28,10 @@ static double gauge(const struct attrs *stats, unsigned int attr)
 	return attrs_has(stats, attr) ? stats->value[attr] : NO_VALUE;
 }
 
-/* A counter that fell has wrapped, or belongs to a new class with an old handle. */
+/*
+ * Returns a counter's rate of increase, or NO_VALUE if the counter decreased: it has wrapped, or
+ * its class was recreated with the same handle.
+ */
 static double per_second(const struct attrs *stats, const struct attrs *old, unsigned int attr,
 			 double seconds)
 {
@@ -37,7 +40,7 @@ static double per_second(const struct attrs *stats, const struct attrs *old, uns
 	return (stats->value[attr] - old->value[attr]) / seconds;
 }
 
-/* The same queue's statistics in @old_q, or NULL if it is new. */
+/* Returns @row's statistics in the previous snapshot, or NULL if it was not there. */
 static const struct attrs *old_stats(const struct row *row, const struct qdisc *old_q)
 {
 	const struct node *old;
@@ -81,7 +84,10 @@ static struct row make_row(const struct qdisc *q, const struct node *node,
 	return row;
 }
 
-/* Siblings end up side by side. Handles rise; every other column starts with its largest. */
+/*
+ * Sorts by parent, so that siblings are adjacent, then by the view's column. Unless the view is
+ * reversed, handles ascend and all other columns descend.
+ */
 static int compare_rows(const void *left, const void *right, void *arg)
 {
 	const struct row *a = left, *b = right;
@@ -159,7 +165,7 @@ void rows_build(struct rows *rows, const struct snapshot *now, const struct snap
 		append_qdisc(rows, q, snapshot_find(before, q), now->time - before->time, view);
 }
 
-/* At most five characters, such as 9.98M */
+/* Formats @value with an SI prefix in at most five characters, such as 9.98M. */
 static struct text compact(double value)
 {
 	const char *prefix = " kMGT";

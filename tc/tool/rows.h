@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The table that "rondo top" shows, apart from any terminal. */
+/* Builds and sorts the table of "rondo top". top.c draws it. */
 #ifndef RONDO_ROWS_H
 #define RONDO_ROWS_H
 

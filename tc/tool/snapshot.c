@@ -15,13 +15,13 @@
 #include <netlink/netlink.h>
 #include <netlink/socket.h>
 
-/* The kernel fills up to 32 KiB at a time if the reader has that much room. */
+/* The kernel sends up to 32 KiB of a dump per read, if the receive buffer is that large. */
 #define RECEIVE_BYTES	(64 * 1024)
 
 struct reader {
 	struct snapshot *snap;
 	int ifindex;		/* 0 for all devices */
-	struct qdisc *owner;	/* whose classes are being read */
+	struct qdisc *owner;	/* the qdisc whose classes are being dumped */
 };
 
 double monotonic_seconds(void)
@@ -52,7 +52,10 @@ static int compare_qdiscs(const void *left, const void *right)
 	return compare_classes(&a->node, &b->node) ?: compare_ids(a->node.parent, b->node.parent);
 }
 
-/* A dump resumes by count, so a change while it runs can repeat an entry. Returns the rest. */
+/*
+ * Sorts @array, removes duplicates and returns the new count. The kernel resumes a dump by
+ * position, so a concurrent change can repeat an entry.
+ */
 static size_t sort_unique(void *array, size_t count, size_t size,
 			  int (*compare)(const void *, const void *))
 {
@@ -66,7 +69,7 @@ static size_t sort_unique(void *array, size_t count, size_t size,
 	return kept;
 }
 
-/* Makes room for entry number @count, doubling at each power of two. */
+/* Makes room for @array[@count]. The capacity doubles when @count reaches a power of two. */
 static void *grow(void *array, size_t count, size_t size)
 {
 	return count & (count - 1) ? array : resize_array(array, 2 * count, size);
@@ -92,7 +95,7 @@ static void read_stats(struct attrs *stats, struct attrs *unclassified, struct n
 	attrs_set(stats, TCA_RONDO_STAT_BACKLOG, queue.backlog);
 	attrs_set(stats, TCA_RONDO_STAT_QLEN, queue.qlen);
 	attrs_set(stats, STAT_REQUEUES, queue.requeues);
-	/* Modules that stay loaded after an upgrade may have these in tc's 32 bits only. */
+	/* Older modules, still loaded after an upgrade, send only tc's 32-bit counters. */
 	if (!attrs_has(stats, TCA_RONDO_STAT_OVERLIMITS)) {
 		attrs_set(stats, TCA_RONDO_STAT_DROPS, queue.drops);
 		attrs_set(stats, TCA_RONDO_STAT_OVERLIMITS, queue.overlimits);
@@ -114,7 +117,7 @@ static void add_qdisc(struct snapshot *snap, enum kind kind, const struct tcmsg 
 {
 	struct qdisc q = { .ifindex = tcm->tcm_ifindex, .kind = kind };
 
-	/* The device may have gone since. */
+	/* The device may have been removed since the dump. */
 	if (!if_indextoname(q.ifindex, q.dev))
 		return;
 	read_node(&q.node, &q.unclassified, (struct scope){ kind, false }, tcm, tb);
@@ -167,7 +170,7 @@ static int dump(struct nl_sock *sock, int type, int ifindex, uint32_t parent)
 	return err < 0 ? err : nl_recvmsgs_default(sock);
 }
 
-/* Returns an error of libnl. */
+/* Dumps the qdiscs, then the classes of each. Returns 0 or a negative libnl error. */
 static int read_all(struct nl_sock *sock, struct reader *reader)
 {
 	struct snapshot *snap = reader->snap;
@@ -189,8 +192,9 @@ static int read_all(struct nl_sock *sock, struct reader *reader)
 		struct qdisc *q = &snap->qdiscs[i];
 
 		/*
-		 * A dump of a whole device resumes by counting its qdiscs, so one that is grafted
-		 * or deleted meanwhile could hide classes. A qdisc without a handle has none.
+		 * Dump the classes one qdisc at a time. A dump of the whole device resumes by
+		 * qdisc position, and can skip classes if a qdisc is grafted or deleted meanwhile.
+		 * A qdisc without a handle has no classes.
 		 */
 		reader->owner = q;
 		err = q->node.handle ? dump(sock, RTM_GETTCLASS, q->ifindex, q->node.handle) : 0;
@@ -238,7 +242,7 @@ void snapshot_free(struct snapshot *snap)
 	free(snap->qdiscs);
 }
 
-/* The qdisc of @snap that is in the same place as @like, or NULL. */
+/* Returns the qdisc in @snap with the device, handle and parent of @like, or NULL. */
 const struct qdisc *snapshot_find(const struct snapshot *snap, const struct qdisc *like)
 {
 	if (!snap->count)

@@ -10,7 +10,7 @@
 /* What a qdisc and a class have in common. @stats includes tc's standard counters. */
 struct node {
 	uint32_t handle;
-	uint32_t parent;	/* of a top-level class, the qdisc's handle */
+	uint32_t parent;	/* for a top-level class, the qdisc's handle */
 	uint32_t leaf;		/* handle of the qdisc grafted on a class, or 0 */
 	struct attrs config;
 	struct attrs stats;
@@ -33,7 +33,7 @@ struct snapshot {
 	struct text error;
 };
 
-/* A statistic by the end of its name, or 0 if it is absent */
+/* Access a statistic by its name without TCA_RONDO_STAT_. STAT() is 0 if it is absent. */
 #define STAT(stats, name)	((stats)->value[TCA_RONDO_STAT_##name])
 #define HAS_STAT(stats, name)	attrs_has(stats, TCA_RONDO_STAT_##name)
 

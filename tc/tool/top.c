@@ -12,7 +12,7 @@
 #include "tool.h"
 
 #define DEFAULT_INTERVAL_MS	1000
-#define FIRST_INTERVAL_S	0.25	/* so that rates appear at once */
+#define FIRST_INTERVAL_S	0.25	/* short, so that the first rates appear quickly */
 #define CELL_WIDTH		7
 #define NAME_WIDTH_MIN		16
 #define BAR_WIDTH_MIN		8
@@ -20,7 +20,7 @@
 #define HEAD_LINES		2
 #define FOOT_LINES		1
 
-/* Left out, in this order, where the terminal is too narrow. */
+/* Columns that are hidden, in this order, when the terminal is too narrow. */
 static const enum column spare_columns[] = {
 	COLUMN_FLOWS, COLUMN_P50, COLUMN_MARKS, COLUMN_BACKLOG, COLUMN_BOUND, COLUMN_MAX,
 };
@@ -74,7 +74,7 @@ static void lay_out(struct top *top)
 	for (size_t i = 0; i < ARRAY_SIZE(spare_columns); i++) {
 		enum column column = spare_columns[i];
 
-		/* A long name pushes out only the first two. */
+		/* Only the first two are hidden to fit a name above NAME_WIDTH_MIN. */
 		if (room >= (i < 2 ? wanted : NAME_WIDTH_MIN) || column == top->view.sort)
 			continue;
 		top->hidden |= BIT(column);
@@ -85,7 +85,10 @@ static void lay_out(struct top *top)
 	top->bar_width = room < BAR_WIDTH_MIN ? 0 : room < BAR_WIDTH_MAX ? room : BAR_WIDTH_MAX;
 }
 
-/* Cut at the right edge, where curses would wrap. Only names may be more than ASCII. */
+/*
+ * Draws @text, truncated at the right edge, where curses would wrap it. Bytes are counted as
+ * columns, which is exact except for non-ASCII device names.
+ */
 static void put(int y, int x, attr_t attr, const char *text)
 {
 	if (x >= COLS)
@@ -95,7 +98,10 @@ static void put(int y, int x, attr_t attr, const char *text)
 	attrset(A_NORMAL);
 }
 
-/* The rate on the scale of the ceiling, or else of the link, with a mark at the share. */
+/*
+ * Returns the load bar. Its full width is the ceiling, or the link's bandwidth if there is no
+ * ceiling. '#' shows the current rate and '|' marks the assured rate.
+ */
 static struct text bar(const struct row *row, int width)
 {
 	double full = row->cell[COLUMN_CEIL];
@@ -122,7 +128,7 @@ static attr_t cell_attr(const struct top *top, const struct row *row, enum colum
 	return row->depth ? A_NORMAL : A_BOLD;
 }
 
-/* A NULL @row is the heading. */
+/* Draws @row, or the column headings if @row is NULL. */
 static void draw_row(const struct top *top, int y, const struct row *row)
 {
 	int x = 0;
@@ -192,7 +198,10 @@ static void rebuild(struct top *top)
 	lay_out(top);
 }
 
-/* A device that goes, as PPP links do, is reported on the screen and may come back. */
+/*
+ * A failed snapshot is not fatal. The status line shows the error and sampling continues, because
+ * a device such as a PPP link may disappear and return.
+ */
 static void take_sample(struct top *top)
 {
 	snapshot_free(&top->before);
@@ -252,7 +261,10 @@ static void handle_key(struct top *top, int key)
 	}
 }
 
-/* Without this, a closed terminal under an ignored SIGHUP would be polled for ever. */
+/*
+ * Detects a hangup on stdin. If SIGHUP is ignored, getch() would otherwise return ERR for ever
+ * once the terminal is closed.
+ */
 static bool terminal_is_gone(void)
 {
 	struct pollfd input = { .fd = STDIN_FILENO };
