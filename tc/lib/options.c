@@ -198,12 +198,12 @@ const struct opt options[] = {
 		.attr = TCA_RONDO_FLOW_MODE, .key = "flow_mode",
 		.type = VALUE_CHOICE, .names = flow_modes,
 		.min = RONDO_FLOW_FLOWS, .max = RONDO_FLOW_BLIND,
-		.qdiscs = ALL, .classes = ALL, .flags = OPTION_LEAF,
+		.qdiscs = ALL, .classes = ALL, .flags = OPTION_INHERIT,
 		.help = "how a class is shared within",
 	}, {
 		.attr = TCA_RONDO_AQM, .key = "aqm",
 		.type = VALUE_CHOICE, .names = aqms, .min = RONDO_AQM_CODEL, .max = RONDO_AQM_NONE,
-		.qdiscs = ALL, .classes = ALL, .flags = OPTION_LEAF,
+		.qdiscs = ALL, .classes = ALL, .flags = OPTION_INHERIT,
 		.help = "whether CoDel runs on each queue",
 	}, {
 		.attr = TCA_RONDO_Z, .word = "z", .key = "z",
@@ -298,7 +298,7 @@ bool option_is_set(const struct opt *opt, const struct attrs *config)
 {
 	if (!attrs_has(config, opt->attr))
 		return false;
-	if (!opt->unset && !opt->off && !(opt->flags & OPTION_LEAF))
+	if (!opt->unset && !opt->off && !(opt->flags & OPTION_INHERIT))
 		return true;
 	return config->value[opt->attr] != (uint64_t)opt->unset_value;
 }

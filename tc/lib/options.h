@@ -25,7 +25,7 @@ struct scope {
 
 enum option_flag {
 	OPTION_LIST	= BIT(0),	/* one value per class; the kernel never dumps it */
-	OPTION_LEAF	= BIT(1),	/* a class may inherit it from the qdisc */
+	OPTION_INHERIT	= BIT(1),	/* a class may inherit it from the qdisc */
 	OPTION_SHARE	= BIT(2),	/* sets a class's share; only one applies at a time */
 	OPTION_CONTRACT	= BIT(3),	/* applies only to a class that has a rate */
 };
@@ -76,7 +76,7 @@ struct link_preset {
 	int overhead;
 	unsigned int framing;
 	unsigned int mpu;	/* 0 leaves the mpu unchanged */
-	bool replaces;		/* replaces any earlier overhead; other presets add to it */
+	bool resets_overhead;	/* if false, adds to the overhead given earlier */
 };
 
 /* A round-trip time keyword of cake, such as "metro". */

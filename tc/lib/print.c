@@ -89,7 +89,7 @@ static bool is_shown(const struct opt *opt, struct scope scope, const struct att
 static bool inherits(struct scope scope, const struct attrs *config)
 {
 	for (const struct opt *opt = NULL; option_next(&opt, scope);)
-		if (opt->flags & OPTION_LEAF && attrs_has(config, opt->attr) &&
+		if (opt->flags & OPTION_INHERIT && attrs_has(config, opt->attr) &&
 		    !option_is_set(opt, config))
 			return true;
 	return false;
@@ -102,7 +102,7 @@ static void text_options(struct scope scope, const struct attrs *config)
 
 	for (const struct opt *opt = NULL; option_next(&opt, scope);) {
 		/* "inherit" resets every inheritable option, so it must precede them all. */
-		if (inherit && opt->flags & OPTION_LEAF) {
+		if (inherit && opt->flags & OPTION_INHERIT) {
 			text_word(INHERIT_WORD);
 			inherit = false;
 		}
@@ -135,8 +135,8 @@ static bool text_stats(const struct attrs *stats, const char *indent, bool start
 	const char *heading = NULL;
 
 	for (const struct statistic *stat = statistics; stat->key; stat++) {
-		if (stat->line)
-			heading = stat->line;
+		if (stat->heading)
+			heading = stat->heading;
 		if (!attrs_has(stats, stat->attr))
 			continue;
 		if (heading) {

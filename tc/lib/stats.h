@@ -14,7 +14,7 @@ enum stat_flag {
 /**
  * struct statistic - one row of the statistics table
  * @attr: its TCA_RONDO_STAT_* number, or STAT_REQUEUES
- * @line: if not NULL, this row starts a new line of text output, with this heading
+ * @heading: if not NULL, this row starts a new line of text output, with this heading
  * @word: its name in text
  * @key: its name in JSON, which ends in the unit
  * @type: how the value is printed
@@ -23,7 +23,7 @@ enum stat_flag {
  */
 struct statistic {
 	unsigned int attr;
-	const char *line;
+	const char *heading;
 	const char *word;
 	const char *key;
 	enum value_type type;

@@ -123,7 +123,7 @@ static bool parse_scaled(const char *arg, const struct unit *unit, uint64_t *val
 	return true;
 }
 
-static bool parse_whole(const char *arg, int base, uint64_t *value)
+static bool parse_uint(const char *arg, int base, uint64_t *value)
 {
 	char *end;
 
@@ -138,8 +138,8 @@ static bool parse_whole(const char *arg, int base, uint64_t *value)
 static bool parse_signed(const char *arg, uint64_t *value)
 {
 	if (*arg != '-')
-		return parse_whole(arg, 10, value);
-	if (arg[1] == '+' || !parse_whole(arg + 1, 10, value))
+		return parse_uint(arg, 10, value);
+	if (arg[1] == '+' || !parse_uint(arg + 1, 10, value))
 		return false;
 	*value = -*value;
 	return true;
@@ -153,7 +153,7 @@ static bool parse_code_point(const char *arg, uint64_t *point)
 			return true;
 		}
 	}
-	return parse_whole(arg, 0, point) && *point < DSCP_COUNT;
+	return parse_uint(arg, 0, point) && *point < DSCP_COUNT;
 }
 
 static bool parse_dscp(const char *arg, uint64_t *set)
@@ -182,7 +182,7 @@ bool value_parse(enum value_type type, const char *arg, uint64_t *value)
 {
 	switch (type) {
 	case VALUE_COUNT:
-		return parse_whole(arg, 0, value);
+		return parse_uint(arg, 0, value);
 	case VALUE_INT:
 		return parse_signed(arg, value);
 	case VALUE_RATE:
@@ -194,9 +194,9 @@ bool value_parse(enum value_type type, const char *arg, uint64_t *value)
 	case VALUE_RATIO:
 		return parse_scaled(arg, ratio_units, value);
 	case VALUE_MINOR:
-		return parse_whole(arg, 16, value);
+		return parse_uint(arg, 16, value);
 	case VALUE_MASK:
-		return parse_whole(arg, 0, value) && !has_gaps(*value);
+		return parse_uint(arg, 0, value) && !has_gaps(*value);
 	case VALUE_DSCP:
 		return parse_dscp(arg, value);
 	default:

@@ -97,7 +97,7 @@ static uint64_t device_speed(const char *dev)
 }
 
 /* tc reads "5Mbps" as bytes per second, and most people mean bits. */
-static void warn_of_bytes(const struct parser *p, const char *word, const char *arg, uint64_t rate)
+static void warn_if_bps(const struct parser *p, const char *word, const char *arg, uint64_t rate)
 {
 	if (strcasestr(arg, "bps"))
 		fprintf(stderr,
@@ -135,7 +135,7 @@ static enum match take_value(struct parser *p, const struct opt *opt, const char
 	if (!ok || !in_range(opt, *value))
 		return refuse_value(p, opt, word, arg);
 	if (opt->type == VALUE_RATE)
-		warn_of_bytes(p, word, arg, *value);
+		warn_if_bps(p, word, arg, *value);
 	return ACCEPTED;
 }
 
@@ -144,7 +144,7 @@ static enum match take_value(struct parser *p, const struct opt *opt, const char
  * sent as a fraction in @opt->part_attr. N% of the device's speed is also sent, in @opt->attr, for
  * the kernel to use if nothing limits the parent.
  */
-static enum match take_part(struct parser *p, const struct opt *opt)
+static enum match take_percentage(struct parser *p, const struct opt *opt)
 {
 	const char *arg = *p->next++;
 	uint64_t part, rate;
@@ -183,7 +183,7 @@ static enum match take_list(struct parser *p, const struct opt *opt)
 	return ACCEPTED;
 }
 
-static bool names_option(const struct opt *opt, const char *word)
+static bool matches_option(const struct opt *opt, const char *word)
 {
 	uint64_t value;
 
@@ -199,7 +199,7 @@ static enum match take_option(struct parser *p, const struct opt *opt, const cha
 		return take_list(p, opt);
 	if (opt->part_attr) {
 		if (is(word, opt->word) && p->next < p->end && strchr(*p->next, '%'))
-			return take_part(p, opt);
+			return take_percentage(p, opt);
 		attrs_clear(&p->req->config, opt->part_attr);
 	}
 	if (!opt->word)
@@ -237,7 +237,7 @@ static enum match take_link(struct parser *p, const char *word)
 		set(p, TCA_RONDO_FRAMING, link->framing);
 		if (link->mpu)
 			set(p, TCA_RONDO_MPU, link->mpu);
-		if (link->replaces)
+		if (link->resets_overhead)
 			attrs_clear(&p->req->config, TCA_RONDO_OVERHEAD);
 		return add_overhead(p, word, link->overhead);
 	}
@@ -269,7 +269,7 @@ static enum match take_inherit(struct parser *p, const char *word)
 	if (!is(word, INHERIT_WORD))
 		return NO_MATCH;
 	for (const struct opt *opt = NULL; option_next(&opt, p->scope);)
-		if (opt->flags & OPTION_LEAF)
+		if (opt->flags & OPTION_INHERIT)
 			set(p, opt->attr, opt->unset_value);
 	return ACCEPTED;
 }
@@ -278,7 +278,7 @@ static enum match refuse_word(const struct parser *p, const char *word)
 {
 	const struct opt *opt = options;
 
-	while (opt->attr && !names_option(opt, word))
+	while (opt->attr && !matches_option(opt, word))
 		opt++;
 	if (opt->attr)
 		return refuse(p, "\"%s\" is an option of %s", word, help_owners(opt).s);
@@ -297,7 +297,7 @@ static enum match take_word(struct parser *p)
 		return REFUSED;
 	}
 	for (const struct opt *opt = NULL; option_next(&opt, p->scope);)
-		if (names_option(opt, word))
+		if (matches_option(opt, word))
 			return take_option(p, opt, word);
 
 	if (p->scope.is_class) {

@@ -121,7 +121,7 @@ int addattr_l(struct nlmsghdr *n, int maxlen, int type, const void *data, int al
 static const char *vocabulary[128];
 static size_t vocabulary_size;
 
-static void learn(const char *word)
+static void add_word(const char *word)
 {
 	for (size_t i = 0; word && i < vocabulary_size; i++)
 		if (!strcmp(word, vocabulary[i]))
@@ -139,19 +139,19 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
 	};
 
 	for (const struct opt *opt = options; opt->attr; opt++) {
-		learn(opt->word);
-		learn(opt->alias);
-		learn(opt->unset);
-		learn(opt->off);
+		add_word(opt->word);
+		add_word(opt->alias);
+		add_word(opt->unset);
+		add_word(opt->off);
 		for (int64_t value = opt->min; opt->names && value <= opt->max; value++)
-			learn(opt->names[value]);
+			add_word(opt->names[value]);
 	}
 	for (const struct link_preset *link = link_presets; link->word; link++)
-		learn(link->word);
+		add_word(link->word);
 	for (const struct rtt_preset *preset = rtt_presets; preset->word; preset++)
-		learn(preset->word);
+		add_word(preset->word);
 	for (size_t i = 0; i < ARRAY_SIZE(others); i++)
-		learn(others[i]);
+		add_word(others[i]);
 	return 0;
 }
 

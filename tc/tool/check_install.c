@@ -16,7 +16,7 @@
  * input. Returns the exit status. @rest gets the text after @prefix on the last line of output
  * that starts with @prefix.
  */
-static int ask(const char *command, const char *prefix, struct text *rest)
+static int run_shell(const char *command, const char *prefix, struct text *rest)
 {
 	FILE *pipe = popen(text_printf("PATH=$PATH:/usr/sbin:/sbin; %s 2>&1", command).s, "re");
 	struct text line;
@@ -55,7 +55,8 @@ static struct text check_modules(void)
 
 	for (int kind = 0; kind < KIND_COUNT; kind++) {
 		const char *name = kind_names[kind];
-		int status = ask(text_printf("modinfo -F version sch_%s", name).s, "", &answer);
+		int status = run_shell(text_printf("modinfo -F version sch_%s", name).s, "",
+				       &answer);
 
 		/* If modinfo is missing, as in a container, the module may still exist. */
 		if (!status)
@@ -87,8 +88,8 @@ static struct text check_plugins(void)
 
 	for (int kind = 0; kind < KIND_COUNT; kind++) {
 		/* With "help", and with no device, tc sends nothing to the kernel. */
-		if (ask(text_printf("tc qdisc add %s help", kind_names[kind]).s, "Rondo ",
-			&answer) == COMMAND_NOT_FOUND) {
+		if (run_shell(text_printf("tc qdisc add %s help", kind_names[kind]).s, "Rondo ",
+			      &answer) == COMMAND_NOT_FOUND) {
 			report_finding("plugins", "tc is not installed");
 			report_command("apt install iproute2");
 			return version;

@@ -11,7 +11,7 @@
 /* The delay that shows a queue has formed, for a class that reports no CoDel target */
 #define QUEUE_DELAY_US		5000
 /* At most this many classes are reported for one fault. The rest are only counted. */
-#define CLASSES_NAMED_MAX	5
+#define CLASS_REPORTS_MAX	5
 
 #define BYTES_PER_KBIT		125
 
@@ -88,7 +88,7 @@ static const struct node *first_leaf(const struct qdisc *q)
 static void check_classification(const struct qdisc *q)
 {
 	uint32_t minor = q->node.config.value[TCA_RONDO_DEFAULT];
-	uint64_t stray = STAT(&q->unclassified, BYTES);
+	uint64_t unmatched = STAT(&q->unclassified, BYTES);
 	uint64_t all = STAT(&q->node.stats, BYTES);
 	uint32_t handle = q->node.handle | minor;
 	bool only_reservations = true;
@@ -111,12 +111,12 @@ static void check_classification(const struct qdisc *q)
 		if (!cl->config.value[TCA_RONDO_RATE] || q->kind == KIND_HRR)
 			only_reservations = false;
 	if (!q->class_count || minor || STAT(&q->node.stats, PACKETS) < PACKETS_MIN ||
-	    stray <= all / 2 || (only_reservations && stray < all))
+	    unmatched <= all / 2 || (only_reservations && unmatched < all))
 		return;
 
 	report_finding(subject(q, &q->node).s, "most traffic is unclassified");
 	report_reason("%.0f%% of the bytes sent matched no class, so no class's share or %s %s",
-		      100.0 * stray / all, "ceiling applied to them. See whether the filters,",
+		      100.0 * unmatched / all, "ceiling applied to them. See whether the filters,",
 		      "fwmark and dscp match what you expect, or give the rest a class:");
 	report_command("tc -s filter show dev %s parent %s", name_for_shell(q->dev).s,
 		       handle_text(q->node.handle).s);
@@ -125,12 +125,12 @@ static void check_classification(const struct qdisc *q)
 			       TC_H_MIN(first_leaf(q)->handle));
 }
 
-static bool is_oversold(const struct node *node)
+static bool is_oversubscribed(const struct node *node)
 {
 	return HAS_STAT(&node->stats, RATE_SCALE) && STAT(&node->stats, RATE_SCALE) < PPB;
 }
 
-static void report_oversold(const struct qdisc *q, const struct node *node)
+static void report_oversubscribed(const struct qdisc *q, const struct node *node)
 {
 	uint64_t kbit = (STAT(&node->stats, RATE_NEEDED) + BYTES_PER_KBIT - 1) / BYTES_PER_KBIT;
 	struct text needed = value_exact(VALUE_RATE, kbit * BYTES_PER_KBIT);
@@ -157,13 +157,13 @@ static void report_oversold(const struct qdisc *q, const struct node *node)
 			      handle_text(node->parent).s);
 }
 
-static bool passed_bound(const struct node *cl)
+static bool exceeded_bound(const struct node *cl)
 {
 	return STAT(&cl->stats, DELAY_BOUND) &&
 	       STAT(&cl->stats, DELAY_MAX) > STAT(&cl->stats, DELAY_BOUND);
 }
 
-static void report_passed_bound(const struct qdisc *q, const struct node *cl)
+static void report_exceeded_bound(const struct qdisc *q, const struct node *cl)
 {
 	uint64_t bound = STAT(&cl->stats, DELAY_BOUND), worst = STAT(&cl->stats, DELAY_MAX);
 	uint64_t late = STAT(&q->node.stats, LATE_MAX);
@@ -175,7 +175,7 @@ static void report_passed_bound(const struct qdisc *q, const struct node *cl)
 			      STAT(&cl->stats, BEYOND_CONTRACT),
 			      "packets were beyond them. Keep other traffic out, or reserve more:");
 		report_command("%s rate RATE burst BYTES", command(q, cl).s);
-	} else if (is_oversold(&q->node)) {
+	} else if (is_oversubscribed(&q->node)) {
 		report_reason("The reservations exceed the link, so only a lower rate is covered.");
 	} else if (late >= worst - bound) {
 		report_reason("The shaper was up to %s late, from a busy CPU or a stalled %s",
@@ -208,20 +208,20 @@ static void check_classes(const struct qdisc *q, bool (*has_fault)(const struct 
 	size_t count = 0;
 
 	for (const struct node *cl = q->classes; cl < q->classes + q->class_count; cl++)
-		if (has_fault(cl) && count++ < CLASSES_NAMED_MAX)
+		if (has_fault(cl) && count++ < CLASS_REPORTS_MAX)
 			report(q, cl);
-	if (count > CLASSES_NAMED_MAX)
+	if (count > CLASS_REPORTS_MAX)
 		report_reason("The same goes for %zu more; \"rondo stats\" shows every class.",
-			      count - CLASSES_NAMED_MAX);
+			      count - CLASS_REPORTS_MAX);
 }
 
 void check_qdisc(const struct qdisc *q)
 {
 	check_queue_forms(q);
 	check_classification(q);
-	if (is_oversold(&q->node))
-		report_oversold(q, &q->node);
-	check_classes(q, is_oversold, report_oversold);
-	check_classes(q, passed_bound, report_passed_bound);
+	if (is_oversubscribed(&q->node))
+		report_oversubscribed(q, &q->node);
+	check_classes(q, is_oversubscribed, report_oversubscribed);
+	check_classes(q, exceeded_bound, report_exceeded_bound);
 	check_classes(q, had_oversize, report_oversize);
 }

@@ -65,7 +65,7 @@ void *resize_array(void *array, size_t count, size_t size)
 }
 
 /* Turns a failed write, as on a full disk, into an error status instead of truncated output. */
-static enum exit_status finish(enum exit_status status)
+static enum exit_status flush_output(enum exit_status status)
 {
 	if (fflush(stdout) || ferror(stdout))
 		die(EXIT_TROUBLE, "cannot write the output: %s", strerror(errno));
@@ -120,10 +120,10 @@ static void parse_command_line(struct command_line *line, int argc, char **argv)
 			break;
 		case 'h':
 			fputs(usage, stdout);
-			exit(finish(EXIT_OK));
+			exit(flush_output(EXIT_OK));
 		case 'V':
 			puts("rondo " RONDO_VERSION);
-			exit(finish(EXIT_OK));
+			exit(flush_output(EXIT_OK));
 		case 'j':
 			line->json = true;
 			break;
@@ -192,5 +192,5 @@ int main(int argc, char **argv)
 		fputs(usage, stderr);
 		return EXIT_USAGE;
 	}
-	return finish(run(&line));
+	return flush_output(run(&line));
 }

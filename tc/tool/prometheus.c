@@ -35,7 +35,7 @@ struct metric {
 	const char *help;
 	enum value_type type;
 	bool is_counter;
-	bool announced;
+	bool header_printed;
 };
 
 static const struct {
@@ -61,18 +61,18 @@ static struct text metric_name(const struct level *level, const char *infix, con
 			   units[type].prometheus ?: "");
 }
 
-static void announce(struct metric *metric)
+static void print_header(struct metric *metric)
 {
-	if (metric->announced)
+	if (metric->header_printed)
 		return;
-	metric->announced = true;
+	metric->header_printed = true;
 	printf("# HELP %s %c%s.\n# TYPE %s %s\n", metric->name.s, toupper(*metric->help),
 	       metric->help + 1, metric->name.s, metric->is_counter ? "counter" : "gauge");
 }
 
-static void sample(struct metric *metric, const struct source *src, uint64_t value)
+static void print_sample(struct metric *metric, const struct source *src, uint64_t value)
 {
-	announce(metric);
+	print_header(metric);
 	printf("%s{%s} ", metric->name.s, src->labels.s);
 	if (metric->type == VALUE_TIME)
 		printf("%" PRIu64 ".%06" PRIu64 "\n", value / 1000000, value % 1000000);
@@ -102,7 +102,7 @@ static void print_info(const struct level *level)
 
 		if (!node)
 			continue;
-		announce(&metric);
+		print_header(&metric);
 		printf("%s{%s", metric.name.s, src->labels.s);
 		if (level->is_class)
 			printf(",class_parent=\"%s\"", handle_text(node->parent).s);
@@ -131,7 +131,7 @@ static void print_option(const struct level *level, const struct opt *opt)
 
 	for (const struct source *src = level->sources; src < level->end; src++)
 		if (src->node && option_is_set(opt, &src->node->config))
-			sample(&metric, src, src->node->config.value[opt->attr]);
+			print_sample(&metric, src, src->node->config.value[opt->attr]);
 }
 
 static void print_statistic(const struct level *level, const struct statistic *stat)
@@ -147,7 +147,7 @@ static void print_statistic(const struct level *level, const struct statistic *s
 		text_append(&metric.name, "_total");
 	for (const struct source *src = level->sources; src < level->end; src++)
 		if (attrs_has(src->stats, stat->attr))
-			sample(&metric, src, src->stats->value[stat->attr]);
+			print_sample(&metric, src, src->stats->value[stat->attr]);
 }
 
 static void print_level(const struct level *level)

@@ -4,7 +4,7 @@
 
 # Adds the arguments that start with the current word to COMPREPLY, shell-quoted. compgen -W is
 # avoided because it expands its words, and a device's name may contain $( ) or *.
-_rondo_offer() {
+_rondo_suggest() {
 	local word quoted
 
 	for word; do
@@ -24,12 +24,12 @@ _rondo() {
 		for path in /sys/class/net/*/ /sys/class/net/.[!.]*/; do
 			[[ -d $path ]] || continue
 			path=${path%/}
-			_rondo_offer "${path##*/}"
+			_rondo_suggest "${path##*/}"
 		done
 		return
 		;;
 	--sort)
-		_rondo_offer class rate share ceil flows queue drops marks p50 p99 max bound
+		_rondo_suggest class rate share ceil flows queue drops marks p50 p99 max bound
 		return
 		;;
 	--interval)
@@ -38,13 +38,13 @@ _rondo() {
 	esac
 
 	if ((COMP_CWORD == 1)); then
-		_rondo_offer stats top check --help --version
+		_rondo_suggest stats top check --help --version
 		return
 	fi
-	[[ " ${COMP_WORDS[*]:0:COMP_CWORD} " == *" dev "* ]] || _rondo_offer dev
+	[[ " ${COMP_WORDS[*]:0:COMP_CWORD} " == *" dev "* ]] || _rondo_suggest dev
 	case ${COMP_WORDS[1]} in
-	stats) _rondo_offer --json --prometheus ;;
-	top) _rondo_offer --interval --sort ;;
+	stats) _rondo_suggest --json --prometheus ;;
+	top) _rondo_suggest --interval --sort ;;
 	esac
 }
 

@@ -21,7 +21,7 @@
 #define FOOT_LINES		1
 
 /* Columns that are hidden, in this order, when the terminal is too narrow. */
-static const enum column spare_columns[] = {
+static const enum column optional_columns[] = {
 	COLUMN_FLOWS, COLUMN_P50, COLUMN_MARKS, COLUMN_BACKLOG, COLUMN_BOUND, COLUMN_MAX,
 };
 
@@ -71,8 +71,8 @@ static void lay_out(struct top *top)
 	}
 
 	top->hidden = 0;
-	for (size_t i = 0; i < ARRAY_SIZE(spare_columns); i++) {
-		enum column column = spare_columns[i];
+	for (size_t i = 0; i < ARRAY_SIZE(optional_columns); i++) {
+		enum column column = optional_columns[i];
 
 		/* Only the first two are hidden to fit a name above NAME_WIDTH_MIN. */
 		if (room >= (i < 2 ? wanted : NAME_WIDTH_MIN) || column == top->view.sort)
