@@ -156,14 +156,15 @@ CALM_CLASS = {
 FLOODED_CLASS = ("ceil 1mbit dscp EF limit 30 flows codel",
                  dict(ceil_bits_per_s=1000000, dscp=[46], limit_packets=30, flow_mode="flows",
                       aqm="codel"))
-FLOODED_SHARE = {"pdrr": "quantum 1600", "hrr": "rate 1mbit"}
+FLOODED_SHARE = {"pdrr": ("quantum 1600", dict(quantum_bytes=1600)), "hrr": ("rate 1mbit", RATE),
+                 **dict.fromkeys(("srrplus", "arr", "wf"), ("weight 1", dict(weight=1)))}
 
 
 def start_traffic(t, kind):
     """Returns after two seconds, with the traffic still running."""
     net = t.network()
     net.qdisc(f"{QDISC[0]} {OWN_QDISC[kind][0]}", CALM_CLASS[kind][0],
-              f"{FLOODED_SHARE.get(kind, 'weight 1')} {FLOODED_CLASS[0]}", kind=kind)
+              f"{FLOODED_SHARE[kind][0]} {FLOODED_CLASS[0]}", kind=kind)
     net.start(60, udp(cls=1, rate=0.4, size=1000), udp(cls=1, count=8, size=1000, start=1),
               udp(cls=1, count=3, size=1200, start=0.5),
               udp(cls=2, rate=1, size=1000), udp(cls=2, rate=1, size=1000, ect=True),
@@ -173,7 +174,7 @@ def start_traffic(t, kind):
 
 def wanted_options(kind):
     return {"qdisc": QDISC[1] | OWN_QDISC[kind][1], "1:1": CALM_CLASS[kind][1],
-            "1:2": FLOODED_CLASS[1]}
+            "1:2": FLOODED_SHARE[kind][1] | FLOODED_CLASS[1]}
 
 
 def wanted_statistics(kind):
