@@ -6,12 +6,17 @@ obj-m += kernel/sch_hrr.o
 obj-m += kernel/sch_arr.o
 obj-m += kernel/sch_wf.o
 
-rondo-core := aqm arrival change class classify derive evict extack leaf main \
-	      options pool qdisc rules shaper share stats warnings
+rondo-core := main
+rondo-core += $(addprefix classify/,classifier headers)
+rondo-core += $(addprefix fq/,aqm evict fq leaf pool)
+rondo-core += $(addprefix shaper/,framing link)
+rondo-core += $(addprefix path/,arrival drop graft state)
+rondo-core += $(addprefix config/,batch class_ops commit derive merge mtu options plan qdisc_ops \
+		report request rules share siblings stats transaction warnings)
 
 # RONDO_DEBUG=1 builds modules that check their own invariants.
 ifeq ($(RONDO_DEBUG),1)
-rondo-core += debug
+rondo-core += fq/recount path/audit
 ccflags-y += -DRONDO_DEBUG
 endif
 

@@ -15,9 +15,28 @@
 static_assert(RONDO_WEIGHT_MAX < 1 << PDRR_STRIDE_MAX);
 static_assert(RONDO_QUANTUM_MAX << PDRR_HEAVIEST_BITS <= PDRR_QUANTUM_MAX);
 
+struct pdrr_conf {
+	u8 z;
+	u8 anchor;
+};
+
+static const struct rondo_option pdrr_qdisc_options[] = {
+	{ RONDO_OPTION(Z, "z", COUNT, 1, RONDO_Z_MAX),
+	  RONDO_QDISC_PRIV(struct pdrr_conf, z), .initial = 8, .flags = RONDO_NEEDS_CLASSES },
+	{ RONDO_OPTION(ANCHOR, "anchor", COUNT, RONDO_ANCHOR_ROUND, RONDO_ANCHOR_SLIDING),
+	  RONDO_QDISC_PRIV(struct pdrr_conf, anchor), .flags = RONDO_NEEDS_CLASSES },
+	{}
+};
+
+static const struct rondo_option pdrr_class_options[] = {
+	RONDO_QUANTUM_OPTION,
+	{}
+};
+
 struct pdrr_sched {
+	u32 max_len;		/* the qdisc's */
 	u32 quantum;		/* the qdisc's */
-	u32 scale;		/* a weight of 1 << scale earns that in a round */
+	u32 scale;		/* a weight of 1 << scale earns that quantum in a round */
 	struct pdrr picker;
 };
 
@@ -26,126 +45,136 @@ struct pdrr_class {
 	u32 hint;		/* while blocked */
 };
 
-static __always_inline struct pdrr_entity *pdrr_entity(struct rondo_class *cl)
+static int pdrr_check_siblings(struct rondo_transaction *tx, const struct rondo_class *parent,
+			       const struct rondo_sibling_counts *classes)
 {
-	return &((struct pdrr_class *)rondo_class_priv(cl))->entity;
+	if (classes->weights && classes->quanta)
+		return rondo_refuse(tx->report,
+				    "Give all classes a weight or all a quantum, not both: %u would have a weight and %u a quantum",
+				    classes->weights, classes->quanta);
+	return 0;
 }
 
-static __always_inline struct pdrr *pdrr_picker(struct rondo_sched *q)
+static bool pdrr_configure(const struct rondo_sched *q)
 {
-	return &((struct pdrr_sched *)rondo_priv(q))->picker;
+	const struct pdrr_conf *conf = (const void *)q->conf.priv;
+	struct pdrr_sched *s = rondo_priv(q);
+
+	pdrr_setup(&s->picker, conf->z, conf->anchor == RONDO_ANCHOR_SLIDING, PDRR_RING);
+	s->max_len = q->sizes.max_len;
+	return false;
 }
 
-static void pdrr_class_derive(struct rondo_sched *q, struct rondo_class *cl)
+static bool pdrr_rescale(const struct rondo_sched *q, const struct rondo_class *parent,
+			 const struct rondo_siblings *classes)
+{
+	int scale = max(fls64(classes->lightest | 1) - 1,
+			fls64(classes->heaviest) - PDRR_HEAVIEST_BITS);
+	struct pdrr_sched *s = rondo_priv(q);
+	bool changed;
+
+	if (classes->counts.quanta)
+		scale = 0;
+	changed = scale != s->scale || q->sizes.quantum != s->quantum;
+	s->scale = scale;
+	s->quantum = q->sizes.quantum;
+	return changed;
+}
+
+static void pdrr_class_derive(const struct rondo_sched *q, const struct rondo_class *cl)
 {
 	u32 weight = rondo_weight(&cl->conf), quantum = cl->conf.quantum, stride = 0;
-	struct pdrr_entity *e = pdrr_entity(cl);
+	struct pdrr_class *c = rondo_class_priv(cl);
 	struct pdrr_sched *s = rondo_priv(q);
 
 	if (!quantum) {
-		/* A weight is off the scale only while a list is turning weights into quanta. */
+		/* A weight is off the scale only while a commit turns weights into quanta. */
 		u32 scale = max_t(int, s->scale, fls(weight) - PDRR_HEAVIEST_BITS);
 
 		stride = max_t(int, scale - __fls(weight), 0);
 		quantum = ((u64)weight * s->quantum << stride) >> scale;
 	}
-	if (quantum != e->quantum || stride != e->stride)
-		pdrr_set_share(&s->picker, e, quantum, stride);
-}
-
-static void pdrr_rescale(struct rondo_sched *q, struct rondo_class *parent,
-			 const struct rondo_family *classes)
-{
-	int scale = max(fls64(classes->lightest | 1) - 1,
-			fls64(classes->heaviest) - PDRR_HEAVIEST_BITS);
-	struct pdrr_sched *s = rondo_priv(q);
-
-	if (classes->census.quanta)
-		scale = 0;
-	q->classes_stale |= scale != s->scale || q->quantum != s->quantum;
-	s->scale = scale;
-	s->quantum = q->quantum;
-}
-
-static void pdrr_commit(struct rondo_sched *q)
-{
-	pdrr_setup(pdrr_picker(q), q->conf.z, q->conf.anchor == RONDO_ANCHOR_SLIDING, PDRR_RING);
-	pdrr_rescale(q, NULL, &q->root);
-}
-
-static void pdrr_class_commit(struct rondo_sched *q, struct rondo_change *change)
-{
-	/* The first or last class with a quantum changes the scale too. */
-	pdrr_rescale(q, NULL, &q->root);
-	pdrr_class_derive(q, change->cl);
-}
-
-static __always_inline bool pdrr_kind_idle(struct rondo_sched *q)
-{
-	return pdrr_idle(pdrr_picker(q));
-}
-
-static __always_inline void pdrr_kind_activate(struct rondo_sched *q, struct rondo_class *cl,
-					       u32 hint)
-{
-	pdrr_activate(pdrr_picker(q), pdrr_entity(cl), hint);
-}
-
-static __always_inline void pdrr_kind_deactivate(struct rondo_sched *q, struct rondo_class *cl)
-{
-	pdrr_deactivate(pdrr_picker(q), pdrr_entity(cl));
-}
-
-/* An entity keeps its position while it is out of the ring. */
-static void pdrr_kind_block(struct rondo_sched *q, struct rondo_class *cl)
-{
-	struct pdrr_class *c = rondo_class_priv(cl);
-
-	c->hint = c->entity.hint;
-	pdrr_kind_deactivate(q, cl);
-}
-
-static void pdrr_kind_unblock(struct rondo_sched *q, struct rondo_class *cl)
-{
-	struct pdrr_class *c = rondo_class_priv(cl);
-
-	pdrr_kind_activate(q, cl, c->hint);
-}
-
-static __always_inline struct rondo_class *pdrr_kind_pick(struct rondo_sched *q, u64 now)
-{
-	struct pdrr_entity *e = pdrr_pick(pdrr_picker(q));
-
-	return rondo_class_of(container_of(e, struct pdrr_class, entity));
-}
-
-static __always_inline void pdrr_kind_charge(struct rondo_sched *q, struct rondo_class *cl,
-					     struct rondo_sent sent)
-{
-	pdrr_charge(pdrr_picker(q), pdrr_entity(cl), sent.len, sent.hint);
-}
-
-static __always_inline u32 pdrr_kind_turn(struct rondo_sched *q, struct rondo_class *cl)
-{
-	return pdrr_entity(cl)->quantum + q->max_len;
+	if (quantum != c->entity.quantum || stride != c->entity.stride)
+		pdrr_set_share(&s->picker, &c->entity, quantum, stride);
 }
 
 static const struct rondo_kind rondo_kind = {
-	.qdisc_options	= RONDO_OPT(Z) | RONDO_OPT(ANCHOR) | RONDO_OPT(QUANTA),
-	.class_options	= RONDO_OPT(QUANTUM),
+	.qdisc_options	= pdrr_qdisc_options,
+	.class_options	= pdrr_class_options,
 	.class_size	= sizeof(struct pdrr_class),
-	.commit		= pdrr_commit,
-	.class_commit	= pdrr_class_commit,
-	.class_derive	= pdrr_class_derive,
+	.check_siblings	= pdrr_check_siblings,
+	.configure	= pdrr_configure,
 	.rescale	= pdrr_rescale,
-	.idle		= pdrr_kind_idle,
-	.activate	= pdrr_kind_activate,
-	.deactivate	= pdrr_kind_deactivate,
-	.block		= pdrr_kind_block,
-	.unblock	= pdrr_kind_unblock,
-	.pick		= pdrr_kind_pick,
-	.charge		= pdrr_kind_charge,
-	.turn		= pdrr_kind_turn,
+	.class_derive	= pdrr_class_derive,
+};
+
+static __always_inline struct pdrr *pdrr_picker(struct pdrr_sched *s)
+{
+	return &s->picker;
+}
+
+static __always_inline struct pdrr_entity *pdrr_entity(struct pdrr_class *c)
+{
+	return &c->entity;
+}
+
+static __always_inline bool pdrr_hook_idle(void *sched)
+{
+	return pdrr_idle(pdrr_picker(sched));
+}
+
+static __always_inline void pdrr_hook_activate(void *sched, void *class, u32 hint)
+{
+	pdrr_activate(pdrr_picker(sched), pdrr_entity(class), hint);
+}
+
+static __always_inline void pdrr_hook_deactivate(void *sched, void *class)
+{
+	pdrr_deactivate(pdrr_picker(sched), pdrr_entity(class));
+}
+
+/* An entity keeps its position while it is out of the ring. */
+static void pdrr_hook_block(void *sched, void *class)
+{
+	struct pdrr_class *c = class;
+
+	c->hint = c->entity.hint;
+	pdrr_hook_deactivate(sched, c);
+}
+
+static void pdrr_hook_unblock(void *sched, void *class)
+{
+	struct pdrr_class *c = class;
+
+	pdrr_hook_activate(sched, c, c->hint);
+}
+
+static __always_inline void *pdrr_hook_pick(void *sched, u64 now)
+{
+	return container_of(pdrr_pick(pdrr_picker(sched)), struct pdrr_class, entity);
+}
+
+static __always_inline void pdrr_hook_charge(void *sched, void *class, struct rondo_sent sent)
+{
+	pdrr_charge(pdrr_picker(sched), pdrr_entity(class), sent.len, sent.hint);
+}
+
+static __always_inline u32 pdrr_hook_turn(void *sched, void *class)
+{
+	const struct pdrr_sched *s = sched;
+
+	return pdrr_entity(class)->quantum + s->max_len;
+}
+
+static const struct rondo_picker rondo_picker = {
+	.idle		= pdrr_hook_idle,
+	.activate	= pdrr_hook_activate,
+	.deactivate	= pdrr_hook_deactivate,
+	.block		= pdrr_hook_block,
+	.unblock	= pdrr_hook_unblock,
+	.pick		= pdrr_hook_pick,
+	.charge		= pdrr_hook_charge,
+	.turn		= pdrr_hook_turn,
 };
 
 RONDO_MODULE(pdrr, struct pdrr_sched);

@@ -15,8 +15,20 @@ static const enum srr_mode srrplus_modes[] = {
 	[RONDO_MODE_SHARP]	= SRR_MODE_SHARP,
 };
 
+struct srrplus_conf {
+	u8 mode;
+};
+
+static const struct rondo_option srrplus_qdisc_options[] = {
+	{ RONDO_OPTION(MODE, "mode", COUNT, RONDO_MODE_SRR, RONDO_MODE_SHARP),
+	  RONDO_QDISC_PRIV(struct srrplus_conf, mode), .initial = RONDO_MODE_PLUS,
+	  .flags = RONDO_NEEDS_CLASSES },
+	{}
+};
+
 struct srrplus_sched {
 	struct srr picker;
+	bool initialized;
 	/* The unclassified queue may get any weight, and that must not fail. */
 	struct srr_node unclassified[const_ilog2(RONDO_WEIGHT_MAX) + 1];
 };
@@ -29,45 +41,37 @@ struct srrplus_class {
 
 static_assert(sizeof(struct srrplus_class) <= 96);
 
-static __always_inline struct srr *srrplus_picker(struct rondo_sched *q)
-{
-	return &((struct srrplus_sched *)rondo_priv(q))->picker;
-}
-
-static __always_inline struct srr_entity *srrplus_entity(struct rondo_class *cl)
-{
-	return &((struct srrplus_class *)rondo_class_priv(cl))->entity;
-}
-
-static void srrplus_commit(struct rondo_sched *q)
-{
-	enum srr_mode mode = srrplus_modes[q->conf.mode];
-	struct srr *s = srrplus_picker(q);
-
-	if (!q->unclassified)
-		srr_init(s, mode, q->quantum);
-	srr_set_mode(s, mode);
-	srr_set_quantum(s, q->quantum);
-}
-
-static int srrplus_class_prepare(struct rondo_sched *q, struct rondo_change *change,
-				 struct netlink_ext_ack *extack)
+static int srrplus_class_prepare(const struct rondo_sched *q, struct rondo_transaction *tx,
+				 struct rondo_change *change)
 {
 	struct srrplus_class *c = rondo_class_priv(change->cl);
 	u32 weight = rondo_weight(&change->conf);
 
-	if (!change->cl->minor || weight == c->entity.weight ||
-	    hweight32(weight) <= ARRAY_SIZE(c->few))
+	if (weight == c->entity.weight || hweight32(weight) <= ARRAY_SIZE(c->few))
 		return 0;
 	change->memory = kmalloc_array(hweight32(weight), sizeof(*c->many), GFP_KERNEL_ACCOUNT);
-	return change->memory ? 0 : -ENOMEM;
+	return change->memory ? 0 : rondo_no_memory(tx->report);
 }
 
-static void srrplus_class_commit(struct rondo_sched *q, struct rondo_change *change)
+static bool srrplus_configure(const struct rondo_sched *q)
+{
+	const struct srrplus_conf *conf = (const void *)q->conf.priv;
+	enum srr_mode mode = srrplus_modes[conf->mode];
+	struct srrplus_sched *s = rondo_priv(q);
+
+	if (!s->initialized)
+		srr_init(&s->picker, mode, q->sizes.quantum);
+	s->initialized = true;
+	srr_set_mode(&s->picker, mode);
+	srr_set_quantum(&s->picker, q->sizes.quantum);
+	return false;
+}
+
+static void srrplus_class_commit(const struct rondo_sched *q, struct rondo_change *change)
 {
 	struct srrplus_class *c = rondo_class_priv(change->cl);
 	struct srrplus_sched *s = rondo_priv(q);
-	u32 weight = rondo_weight(&change->cl->conf);
+	u32 weight = rondo_weight(&change->conf);
 	struct srr_node *old = c->many;
 
 	if (weight == c->entity.weight)
@@ -75,68 +79,78 @@ static void srrplus_class_commit(struct rondo_sched *q, struct rondo_change *cha
 	c->many = change->memory;
 	change->memory = old;
 	srr_set_weight(&s->picker, &c->entity, weight,
-		       change->cl->minor ? c->many ?: c->few : s->unclassified);
+		       change->cl == q->unclassified ? s->unclassified : c->many ?: c->few);
 }
 
-static void *srrplus_class_release(struct rondo_sched *q, struct rondo_class *cl)
+static void *srrplus_class_release(const struct rondo_sched *q, const struct rondo_class *cl)
 {
 	struct srrplus_class *c = rondo_class_priv(cl);
+	struct srrplus_sched *s = rondo_priv(q);
 
-	srr_remove(srrplus_picker(q), &c->entity);
+	srr_remove(&s->picker, &c->entity);
 	return c->many;
 }
 
-static __always_inline bool srrplus_idle(struct rondo_sched *q)
-{
-	return srr_idle(srrplus_picker(q));
-}
-
-static __always_inline void srrplus_activate(struct rondo_sched *q, struct rondo_class *cl,
-					     u32 hint)
-{
-	srr_activate(srrplus_picker(q), srrplus_entity(cl));
-}
-
-static __always_inline void srrplus_deactivate(struct rondo_sched *q, struct rondo_class *cl)
-{
-	srr_deactivate(srrplus_picker(q), srrplus_entity(cl));
-}
-
-static void srrplus_block(struct rondo_sched *q, struct rondo_class *cl)
-{
-	srr_block(srrplus_picker(q), srrplus_entity(cl));
-}
-
-static void srrplus_unblock(struct rondo_sched *q, struct rondo_class *cl)
-{
-	srr_unblock(srrplus_picker(q), srrplus_entity(cl));
-}
-
-static __always_inline struct rondo_class *srrplus_pick(struct rondo_sched *q, u64 now)
-{
-	struct srr_entity *e = srr_pick(srrplus_picker(q));
-
-	return rondo_class_of(container_of(e, struct srrplus_class, entity));
-}
-
-static __always_inline void srrplus_charge(struct rondo_sched *q, struct rondo_class *cl,
-					   struct rondo_sent sent)
-{
-	srr_charge(srrplus_picker(q), srrplus_entity(cl), sent.len);
-}
-
-static __always_inline u32 srrplus_turn(struct rondo_sched *q, struct rondo_class *cl)
-{
-	return srr_turn(srrplus_picker(q), srrplus_entity(cl));
-}
-
 static const struct rondo_kind rondo_kind = {
-	.qdisc_options	= RONDO_OPT(MODE),
+	.qdisc_options	= srrplus_qdisc_options,
 	.class_size	= sizeof(struct srrplus_class),
-	.commit		= srrplus_commit,
 	.class_prepare	= srrplus_class_prepare,
+	.configure	= srrplus_configure,
 	.class_commit	= srrplus_class_commit,
 	.class_release	= srrplus_class_release,
+};
+
+static __always_inline struct srr *srrplus_picker(struct srrplus_sched *s)
+{
+	return &s->picker;
+}
+
+static __always_inline struct srr_entity *srrplus_entity(struct srrplus_class *c)
+{
+	return &c->entity;
+}
+
+static __always_inline bool srrplus_idle(void *sched)
+{
+	return srr_idle(srrplus_picker(sched));
+}
+
+static __always_inline void srrplus_activate(void *sched, void *class, u32 hint)
+{
+	srr_activate(srrplus_picker(sched), srrplus_entity(class));
+}
+
+static __always_inline void srrplus_deactivate(void *sched, void *class)
+{
+	srr_deactivate(srrplus_picker(sched), srrplus_entity(class));
+}
+
+static void srrplus_block(void *sched, void *class)
+{
+	srr_block(srrplus_picker(sched), srrplus_entity(class));
+}
+
+static void srrplus_unblock(void *sched, void *class)
+{
+	srr_unblock(srrplus_picker(sched), srrplus_entity(class));
+}
+
+static __always_inline void *srrplus_pick(void *sched, u64 now)
+{
+	return container_of(srr_pick(srrplus_picker(sched)), struct srrplus_class, entity);
+}
+
+static __always_inline void srrplus_charge(void *sched, void *class, struct rondo_sent sent)
+{
+	srr_charge(srrplus_picker(sched), srrplus_entity(class), sent.len);
+}
+
+static __always_inline u32 srrplus_turn(void *sched, void *class)
+{
+	return srr_turn(srrplus_picker(sched), srrplus_entity(class));
+}
+
+static const struct rondo_picker rondo_picker = {
 	.idle		= srrplus_idle,
 	.activate	= srrplus_activate,
 	.deactivate	= srrplus_deactivate,

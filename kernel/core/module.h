@@ -1,26 +1,27 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Included once by each scheduler's module, which defines rondo_kind and ends
- * with RONDO_MODULE(). The packet path is compiled here, against that constant
- * table, so that it makes no indirect call.
+ * Included once by each scheduler's module, which defines rondo_picker and rondo_kind
+ * and ends with RONDO_MODULE(). The packet path is compiled here, against that constant
+ * rondo_picker, so that it makes no indirect call.
  */
 #ifndef RONDO_MODULE_H
 #define RONDO_MODULE_H
 
 #include <linux/module.h>
 
-#include "core.h"
+#include "main.h"
 
-static const struct rondo_kind rondo_kind;
+static const struct rondo_picker rondo_picker;
 
-#include "dequeue.h"
-#include "enqueue.h"
+#include "path/dequeue.h"
+#include "path/enqueue.h"
 
 /* @state is the type at rondo_priv(). */
 #define RONDO_MODULE(name, state)						\
-	static struct rondo_module rondo_module __read_mostly = {		\
+	static struct rondo_ops rondo_ops __read_mostly = {			\
+		.picker = &rondo_picker,					\
 		.kind = &rondo_kind,						\
-		.ops = {							\
+		.qdisc_ops = {							\
 			.id		= #name,				\
 			.priv_size	= sizeof(struct rondo_sched) + sizeof(state), \
 			.enqueue	= rondo_enqueue,			\
@@ -28,7 +29,7 @@ static const struct rondo_kind rondo_kind;
 			.owner		= THIS_MODULE,				\
 		},								\
 	};									\
-	module_driver(rondo_module, rondo_register, rondo_unregister);		\
+	module_driver(rondo_ops, rondo_register, rondo_unregister);		\
 	MODULE_ALIAS("net-sch-" #name);						\
 	MODULE_VERSION(RONDO_VERSION);						\
 	MODULE_LICENSE("GPL")

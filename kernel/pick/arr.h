@@ -343,10 +343,11 @@ static inline void arr_set_weight(struct arr *s, struct arr_entity *e, u16 weigh
 }
 
 /*
- * The link's largest packet has changed, which cannot be refused: at worst the
- * windows stretch. Changing it back restores the plan that was admitted.
+ * The share of @e once the link's largest packet has changed. That cannot be refused:
+ * at worst the windows stretch. Changing it back restores the plan that was admitted.
  */
-static inline void arr_refit(struct arr *s, struct arr_entity *e, const struct arr_request *r)
+static inline struct arr_share arr_refitted(const struct arr *s, const struct arr_entity *e,
+					    const struct arr_request *r)
 {
 	struct arr_share share = e->admitted;
 
@@ -354,7 +355,12 @@ static inline void arr_refit(struct arr *s, struct arr_entity *e, const struct a
 		arr_share_in(r, s->maxlen, e->first_group, &share);
 	else if (!arr_fit(s, e, r, &share))
 		arr_fit_at(s, e, 0, r, &share);
-	arr_configure(s, e, share);
+	return share;
+}
+
+static inline void arr_refit(struct arr *s, struct arr_entity *e, const struct arr_request *r)
+{
+	arr_configure(s, e, arr_refitted(s, e, r));
 }
 
 /* @e is not active. */

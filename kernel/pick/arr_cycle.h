@@ -22,7 +22,7 @@
 #include <linux/math64.h>
 #include <linux/minmax.h>
 
-#include "queue.h"
+#include "../lib/queue.h"
 
 #define ARR_LISTS		32
 #define ARR_TICK_SHIFT		32	/* a tick is 2^-32 of a slot */

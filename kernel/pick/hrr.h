@@ -24,7 +24,7 @@
 #include <linux/limits.h>
 #include <linux/minmax.h>
 
-#include "queue.h"
+#include "../lib/queue.h"
 #include "surplus.h"
 
 #define HRR_SHARE_MAX	((1ULL << 37) - 1)
@@ -225,9 +225,9 @@ static __always_inline void hrr_end_turn(struct hrr_node *p)
 /* The child of @p whose turn it is. */
 static __always_inline struct hrr_node *hrr_pick_child(struct hrr *s, struct hrr_node *p)
 {
-	u32 vain;
+	u32 empty_visits;
 
-	for (vain = 0;; vain++) {
+	for (empty_visits = 0;; empty_visits++) {
 		struct hrr_node *v = container_of(p->ring.first, struct hrr_node, link);
 		s64 earning;
 
@@ -239,7 +239,7 @@ static __always_inline struct hrr_node *hrr_pick_child(struct hrr *s, struct hrr
 		earning = hrr_earning(p, v);
 		v->served = p->round;
 		v->credit = min_t(s64, v->credit, 0) + earning;
-		if (likely(v->credit > 0) || v->credit > -surplus_overdraft(earning, vain))
+		if (likely(v->credit > 0) || v->credit > -surplus_overdraft(earning, empty_visits))
 			return v;
 		hrr_end_turn(p);
 	}

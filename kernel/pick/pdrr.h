@@ -24,7 +24,7 @@
 #include <linux/math64.h>
 #include <linux/minmax.h>
 
-#include "queue.h"
+#include "../lib/queue.h"
 
 #define PDRR_RING		1024
 #define PDRR_WORDS		(PDRR_RING / BITS_PER_LONG)

@@ -17,7 +17,7 @@
 #include <linux/limits.h>
 #include <linux/minmax.h>
 
-#include "queue.h"
+#include "../lib/queue.h"
 #include "srr_matrix.h"
 #include "surplus.h"
 
@@ -246,7 +246,7 @@ static __always_inline struct srr_entity *srr_visit(struct srr *s)
 static __always_inline struct srr_entity *srr_pick(struct srr *s)
 {
 	struct srr_entity *e = s->serving;
-	u32 vain = 0;
+	u32 empty_visits = 0;
 
 	if (e)
 		return e;
@@ -265,7 +265,7 @@ static __always_inline struct srr_entity *srr_pick(struct srr *s)
 		}
 		e->credit += s->surplus.unit;
 		if (likely(e->credit > 0) ||
-		    e->credit > -surplus_overdraft(s->surplus.unit, vain++))
+		    e->credit > -surplus_overdraft(s->surplus.unit, empty_visits++))
 			break;
 	}
 	s->serving = e;

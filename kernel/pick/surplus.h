@@ -10,7 +10,7 @@
  *  - The unit is at least an eighth of the largest packet that was ever sent,
  *    so a packet costs at most eight visits on average.
  *  - A crowd of debtors could put all their visits into one pick. So every 32
- *    vain visits of a pick allow the debt that one more visit would repay: an
+ *    empty visits of a pick allow the debt that one more visit would repay: an
  *    entity that owes less sends a packet early, and pays for it later.
  */
 #ifndef RONDO_PICK_SURPLUS_H
@@ -43,10 +43,10 @@ static __always_inline void surplus_sent(struct surplus *s, u32 len)
 	}
 }
 
-/* After @vain visits, an entity that a visit earns @earning may send if it owes less. */
-static __always_inline s64 surplus_overdraft(s64 earning, u32 vain)
+/* After @empty visits, an entity that a visit earns @earning may send if it owes less. */
+static __always_inline s64 surplus_overdraft(s64 earning, u32 empty_visits)
 {
-	return earning * (vain / SURPLUS_PATIENCE);
+	return earning * (empty_visits / SURPLUS_PATIENCE);
 }
 
 #endif

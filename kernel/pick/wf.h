@@ -20,7 +20,7 @@
 #include <linux/limits.h>
 
 #include "arr_cycle.h"
-#include "meter.h"
+#include "../lib/meter.h"
 
 #define WF_CLASSES_MAX		32
 #define WF_SPARE_PART		20		/* best effort keeps one part in so many */

@@ -57,10 +57,42 @@ enum {
 	TCA_RONDO_WMAX,		/* Q  of hrr: u32, 0 is none */
 	TCA_RONDO_CEIL_PART,	/* C  u32, see below; not dumped */
 	TCA_RONDO_RATE_PART,	/* C  of arr, hrr and wf: likewise */
+	TCA_RONDO_CLASS,	/* Q  nest of TCA_RONDO_CLASS_*; repeats; not dumped */
+	TCA_RONDO_DRY_RUN,	/* Q  flag: check the request and change nothing */
+	TCA_RONDO_BATCH,	/* Q  nest of TCA_RONDO_BATCH_*; not dumped */
 	__TCA_RONDO_MAX
 };
 
 #define TCA_RONDO_MAX (__TCA_RONDO_MAX - 1)
+
+/*
+ * One class that a request to the qdisc adds, changes, moves or deletes. The
+ * request is judged on its final state, and is carried out whole or not at all.
+ */
+enum {
+	TCA_RONDO_CLASS_UNSPEC,
+	TCA_RONDO_CLASS_MINOR,		/* u32, required */
+	TCA_RONDO_CLASS_PARENT,		/* u32 minor, 0 is the root */
+	TCA_RONDO_CLASS_OPTIONS,	/* nest, as TCA_OPTIONS of a class */
+	TCA_RONDO_CLASS_DELETE,		/* flag */
+	__TCA_RONDO_CLASS_MAX
+};
+
+#define TCA_RONDO_CLASS_MAX (__TCA_RONDO_CLASS_MAX - 1)
+
+/*
+ * An attribute holds at most 64 KiB, so a large request comes in parts. Those
+ * before the last hold only classes, and change nothing by themselves.
+ */
+enum {
+	TCA_RONDO_BATCH_UNSPEC,
+	TCA_RONDO_BATCH_ID,		/* u32, the same in all parts; required */
+	TCA_RONDO_BATCH_INDEX,		/* u32, counted from 0; required */
+	TCA_RONDO_BATCH_MORE,		/* flag: this is not the last part */
+	__TCA_RONDO_BATCH_MAX
+};
+
+#define TCA_RONDO_BATCH_MAX (__TCA_RONDO_BATCH_MAX - 1)
 
 /*
  * A part sets the ceiling or rate once, to so many RONDO_PART_WHOLEths of the

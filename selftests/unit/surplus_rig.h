@@ -9,14 +9,14 @@
 #include "pick/surplus.h"
 
 /* Visits to debtors: in all, and the most that one pick made at one level. */
-static u64 vain_visits;
-static u32 vain_most;
+static u64 empty_visits;
+static u32 most_empty_visits;
 
-static inline s64 counted_overdraft(s64 earning, u32 vain)
+static inline s64 counted_overdraft(s64 earning, u32 empty_visits)
 {
-	vain_visits++;
-	vain_most = max(vain_most, vain + 1);
-	return surplus_overdraft(earning, vain);
+	empty_visits++;
+	most_empty_visits = max(most_empty_visits, empty_visits + 1);
+	return surplus_overdraft(earning, empty_visits);
 }
 
 #define surplus_overdraft counted_overdraft

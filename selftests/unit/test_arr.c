@@ -328,7 +328,7 @@ TEST(a_new_mtu_that_does_not_fit_stretches_the_bound)
 }
 
 /*
- * The table in Documentation/arr.md. Earliest deadline first, which no scheduler
+ * The table in Documentation/schedulers/arr.md. Earliest deadline first, which no scheduler
  * beats, admits n equal classes while their rates fit the link and their bursts,
  * behind one packet, fit the delay.
  */

@@ -2,7 +2,7 @@
 /* CoDel against the control law of RFC 8289, section 5. Times are in ticks. */
 #include <math.h>
 
-#include "core/codel.h"
+#include "lib/codel.h"
 #include "harness.h"
 
 #define INTERVAL	97656	/* 100 ms */

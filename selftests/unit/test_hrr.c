@@ -151,9 +151,9 @@ static void model_start_round(u32 p)
 
 static u32 model_pick_child(u32 p)
 {
-	u32 vain, c;
+	u32 empty_visits, c;
 
-	for (vain = 0;; vain++) {
+	for (empty_visits = 0;; empty_visits++) {
 		double earning;
 
 		if (!model[p].now.count)
@@ -164,7 +164,7 @@ static u32 model_pick_child(u32 p)
 		model[c].had_turn = true;
 		earning = fmin(node_of(c)->share, model[p].share_max) * model[p].unit;
 		model[c].credit = fmin(model[c].credit, 0) + earning;
-		if (model[c].credit + vain / 32 * earning > 0)
+		if (model[c].credit + empty_visits / 32 * earning > 0)
 			return c;
 		model_end_turn(c);
 	}

@@ -193,7 +193,7 @@ TEST(extreme_shares)
 	/* What it owes is soon repaid once the heavy one has gone. */
 	flush(2);
 	CHECK_EQ(serve(1), 1);
-	CHECK_LE(vain_most, 2);
+	CHECK_LE(most_empty_visits, 2);
 }
 
 /* Unscaled, the two heavy ones would take turns of 10,000 packets. */
@@ -231,8 +231,8 @@ TEST(a_crowd_beside_a_giant)
 		serve(MTU);
 	for (c = 2; c < class_count; c++)
 		CHECK_LE(fabs((double)classes[c].sent / MTU - 10), 2);
-	CHECK_LE(vain_most, 2000);
-	CHECK_LE(vain_visits, step / 4);
+	CHECK_LE(most_empty_visits, 2000);
+	CHECK_LE(empty_visits, step / 4);
 }
 
 TEST(a_sibling_far_below_the_lightest_gets_its_share)
@@ -334,9 +334,9 @@ TEST(a_pick_is_short_and_shares_hold_with_huge_packets)
 		add_busy(0, 1 + class_count % 2);
 	for (step = 0; step < 20 * 6144; step++)
 		serve(65536);
-	CHECK_LE(vain_visits, SURPLUS_SPAN * step);
+	CHECK_LE(empty_visits, SURPLUS_SPAN * step);
 	for (c = 1; c < class_count; c++)
 		CHECK_LE(fabs(classes[c].sent / 65536.0 - 20 * classes[c].node.share), 2);
-	test_note("most debtors passed in one pick: %u", vain_most);
-	CHECK_LE(vain_most, 2 * SURPLUS_SPAN * SURPLUS_PATIENCE);
+	test_note("most debtors passed in one pick: %u", most_empty_visits);
+	CHECK_LE(most_empty_visits, 2 * SURPLUS_SPAN * SURPLUS_PATIENCE);
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The meter of rate and burst, against a bucket that counts exact billionths of a byte. */
 #include "harness.h"
-#include "pick/meter.h"
+#include "lib/meter.h"
 
 #define NANO	1000000000LL
 

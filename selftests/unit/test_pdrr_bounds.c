@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The latency and fairness bounds of Documentation/pdrr.md, for both anchors,
+ * The latency and fairness bounds of Documentation/schedulers/pdrr.md, for both anchors,
  * every z and three kinds of hint. Time is counted in bytes sent.
  */
 #include <math.h>

@@ -269,7 +269,7 @@ static u32 model_group_sharp(void)
 
 static int model_pick(s32 quantum)
 {
-	s32 vain = 0;
+	s32 empty_visits = 0;
 
 	if (model.serving < 0 && model.lone >= 0) {
 		model.serving = model.lone;
@@ -286,7 +286,7 @@ static int model_pick(s32 quantum)
 			continue;
 		}
 		model.credit[c] += quantum;
-		if (model.credit[c] + vain++ / 32 * quantum > 0)
+		if (model.credit[c] + empty_visits++ / 32 * quantum > 0)
 			model.serving = c;
 	}
 	return model.serving;

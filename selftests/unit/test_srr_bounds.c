@@ -390,15 +390,15 @@ TEST(a_pick_is_short_and_shares_hold_with_huge_packets)
 
 	for (mode = 0; mode < ARRAY_SIZE(mode_names); mode++) {
 		rig_setup(mode, 64);
-		vain_visits = 0;
+		empty_visits = 0;
 		while (class_count < 4096)
 			add_busy(1 + class_count % 2);
 		for (step = 0; step < 20 * 6144; step++)
 			serve(65536);
-		CHECK_LE(vain_visits, SURPLUS_SPAN * step);
+		CHECK_LE(empty_visits, SURPLUS_SPAN * step);
 		for (c = 0; c < class_count; c++)
 			CHECK_LE(fabs(classes[c].sent / 65536.0 - 20 * weight_of(c)), 2);
 	}
-	test_note("most debtors passed in one pick: %u", vain_most);
-	CHECK_LE(vain_most, 2 * SURPLUS_SPAN * SURPLUS_PATIENCE);
+	test_note("most debtors passed in one pick: %u", most_empty_visits);
+	CHECK_LE(most_empty_visits, 2 * SURPLUS_SPAN * SURPLUS_PATIENCE);
 }

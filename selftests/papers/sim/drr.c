@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Shreedhar and Varghese's Deficit Round Robin, in the form of the kernel's sch_drr. */
-#include "pick/queue.h"
+#include "lib/queue.h"
 #include "sim.h"
 
 struct drr_flow {

@@ -3,7 +3,7 @@
  * PDRR as section 3.2 of Tsao and Lin has it: packets move from their flow's
  * queue into one of z priority queues. For flows without a limit.
  */
-#include "pick/queue.h"
+#include "lib/queue.h"
 #include "sim.h"
 
 struct ticket {

@@ -1,0 +1,88 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The classes of a qdisc by minor, and the rules that give a packet its class.
+ *
+ * A packet's class is the first leaf that is named by skb->priority, a filter,
+ * the firewall mark, the DSCP or `default`. Failing all, it is unclassified. The
+ * priority is read again after the filters, whose actions may have set it.
+ *
+ * The classifier changes under both RTNL and the qdisc lock, so either is enough
+ * to read it.
+ */
+#ifndef RONDO_CLASSIFY_CLASSIFIER_H
+#define RONDO_CLASSIFY_CLASSIFIER_H
+
+#include <linux/err.h>
+
+#include "../../uapi/rondo.h"
+#include "../compat.h"
+
+/* The part of a class that the classifier knows. */
+struct rondo_class_common {
+	u32 filters;			/* bound to the class; under RTNL alone */
+	u16 minor;			/* 0 for the unclassified queue */
+	bool is_inner;			/* has children, and so takes no packets */
+};
+
+struct rondo_dscp_map {
+	u64 taken;			/* bit n: code point n names a class */
+	u16 minor[64];
+};
+
+/* The table of classes has one page for each high byte of a minor that was ever used. */
+#define RONDO_PAGE_CLASSES	256
+
+struct rondo_classifier {
+	struct rondo_class_common *fallback;	/* the default class, or the unclassified queue */
+	struct tcf_proto __rcu *filter_list;
+	bool reads_packet;			/* fwmark or dscp is in use */
+	u32 fwmark;
+	u32 host_seed;				/* for rondo_host_hash() */
+	struct Qdisc *sch;
+	struct tcf_block *block;
+	struct rondo_dscp_map dscp;
+	struct rondo_class_common **table[(RONDO_MINOR_MAX + 1) / RONDO_PAGE_CLASSES];
+};
+
+int rondo_classifier_init(struct rondo_classifier *c, struct Qdisc *sch,
+			  struct netlink_ext_ack *extack);
+void rondo_classifier_unbind(struct rondo_classifier *c);
+void rondo_classifier_destroy(struct rondo_classifier *c);
+int rondo_classifier_reserve(struct rondo_classifier *c, u16 minor);
+void rondo_classifier_set(struct rondo_classifier *c, u16 minor, struct rondo_class_common *class);
+void rondo_classifier_configure(struct rondo_classifier *c, u32 fwmark, u16 default_minor,
+				struct rondo_class_common *unclassified);
+struct rondo_class_common *rondo_classifier_next(const struct rondo_classifier *c, u16 minor);
+void rondo_classifier_walk(const struct rondo_classifier *c, struct qdisc_walker *walker);
+void rondo_dscp_map_set(struct rondo_dscp_map *map, u64 code_points, u16 minor);
+struct rondo_class_common *rondo_classify_by_rules(struct rondo_classifier *c, struct sk_buff *skb);
+
+static __always_inline struct rondo_class_common *
+rondo_classifier_find(const struct rondo_classifier *c, u16 minor)
+{
+	struct rondo_class_common **page = c->table[minor / RONDO_PAGE_CLASSES];
+
+	return page ? page[minor % RONDO_PAGE_CLASSES] : NULL;
+}
+
+/*
+ * The class of @skb in the qdisc @handle, whose classes can be inner ones only if
+ * it is a @tree. Returns ERR_PTR(-TC_ACT_*) if a filter has dropped or taken it.
+ */
+static __always_inline struct rondo_class_common *
+rondo_classify(struct rondo_classifier *c, struct sk_buff *skb, u32 handle, bool tree)
+{
+	u32 minor = skb->priority ^ handle;
+	struct rondo_class_common *class;
+
+	if (minor <= RONDO_MINOR_MAX) {
+		class = rondo_classifier_find(c, minor);
+		if (likely(class && !(tree && class->is_inner)))
+			return class;
+	}
+	if (!rcu_access_pointer(c->filter_list) && !c->reads_packet)
+		return c->fallback;
+	return rondo_classify_by_rules(c, skb);
+}
+
+#endif

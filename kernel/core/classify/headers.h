@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What is read from a packet's headers: its flow, its host and its DSCP. */
+#ifndef RONDO_CLASSIFY_HEADERS_H
+#define RONDO_CLASSIFY_HEADERS_H
+
+#include <linux/skbuff.h>
+
+void rondo_headers_init(void);
+u32 rondo_compute_flow_hash(struct sk_buff *skb);
+u32 rondo_host_hash(const struct sk_buff *skb, bool by_source, bool undo_nat, u32 seed);
+int rondo_read_dscp(const struct sk_buff *skb);
+
+static __always_inline u32 rondo_flow_hash(struct sk_buff *skb)
+{
+	return skb->l4_hash || skb->sw_hash ? skb->hash : rondo_compute_flow_hash(skb);
+}
+
+#endif

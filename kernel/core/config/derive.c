@@ -1,0 +1,205 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What follows from the options, the MTU and the number of classes. */
+#include <linux/sizes.h>
+
+#include "../lock.h"
+#include "derive.h"
+#include "ops.h"
+#include "siblings.h"
+
+#define RONDO_INTERVAL_US	(100 * USEC_PER_MSEC)
+#define RONDO_TARGET_PARTS	20		/* of the interval */
+
+#define RONDO_AUTO_MEMORY_MIN	SZ_4M
+#define RONDO_AUTO_MEMORY	SZ_32M		/* without a bandwidth */
+#define RONDO_AUTO_MEMORY_CLASS	SZ_16K
+#define RONDO_AUTO_LIMIT_MIN	10240U
+
+/* A guard exceeds its contract, to allow for a late timer and for lengths charged short. */
+#define RONDO_GUARD_FACTOR	2
+
+/* The sizes under the options @conf, at the device's present MTU. */
+struct rondo_sizes rondo_sizes_of(const struct rondo_sched *q, const struct rondo_conf *conf)
+{
+	struct rondo_framing framing = rondo_framing_of(conf->overhead, conf->mpu, conf->framing);
+	const struct net_device *dev = qdisc_dev(rondo_qdisc(q));
+	struct rondo_sizes sizes;
+
+	ASSERT_RTNL();
+	sizes.mtu = clamp_t(u32, psched_mtu(dev), RONDO_MAXPKT_MIN, SZ_64K + SZ_1K);
+	sizes.max_len = max_t(u32, rondo_frame_len(&framing, sizes.mtu, dev->hard_header_len),
+			      RONDO_MAXPKT_MIN);
+	sizes.quantum = conf->quantum ?: max(sizes.mtu, sizes.max_len);
+	return sizes;
+}
+
+/* Record whether @cl needs the shaper to send on time. One such class is enough. */
+void rondo_count_on_time(struct rondo_sched *q, struct rondo_class *cl, bool on_time)
+{
+	rondo_assert_locked(rondo_qdisc(q));
+	q->on_time_classes += on_time - cl->on_time;
+	cl->on_time = on_time;
+	q->link.early = q->on_time_classes ? 0 : RONDO_EARLY;
+}
+
+static void rondo_derive_claim(struct rondo_sched *q, struct rondo_class *cl)
+{
+	struct rondo_siblings *siblings = rondo_children_of(q, cl->parent);
+	const struct rondo_class_conf *conf = &cl->conf;
+	struct rondo_claim *claim = &cl->leaf.claim;
+
+	if (cl->state != RONDO_IDLE)
+		rondo_claim_remove(claim);
+	claim->amount = conf->rate + conf->weight + conf->quantum ?: siblings->plain;
+	claim->is_rate = conf->rate;
+	claim->siblings = &siblings->claims;
+	if (cl->state != RONDO_IDLE)
+		rondo_claim_add(claim);
+}
+
+/* Bring @cl up to date with its own options, those of the qdisc, and the needs of its kind. */
+void rondo_derive_class(struct rondo_sched *q, struct rondo_class *cl)
+{
+	const struct rondo_class_conf *conf = &cl->conf;
+	struct rondo_leaf *leaf = &cl->leaf;
+	struct rondo_needs needs;
+	u32 guarded;
+
+	rondo_assert_locked(rondo_qdisc(q));
+	if (rondo_kind_of(q)->class_derive)
+		rondo_kind_of(q)->class_derive(q, cl);
+	needs = rondo_needs_of(q, cl);
+
+	leaf->flow_mode = conf->flow_mode ?: (needs.fifo ? RONDO_FLOW_BLIND : q->conf.flow_mode);
+	if (q->conf.nat && rondo_has_hosts(leaf->flow_mode))
+		leaf->flow_mode |= RONDO_FLOW_NAT;
+	leaf->codel = !needs.no_aqm && (conf->aqm ?: q->conf.aqm) == RONDO_AQM_CODEL;
+	leaf->min_target = needs.min_target;
+	leaf->limit = conf->limit ?: U32_MAX;
+
+	/* What is queued already was not metered against a new contract. */
+	guarded = min_t(u64, RONDO_GUARD_FACTOR * needs.backlog, RONDO_BACKLOG_MAX);
+	if (guarded != leaf->guard.backlog)
+		leaf->guard.conforms = false;
+	leaf->guard.backlog = guarded;
+	leaf->guard.over_own_limit = needs.over_own_limit;
+
+	rondo_count_on_time(q, cl, needs.on_time);
+	rondo_derive_claim(q, cl);
+}
+
+/*
+ * The unclassified queue has the share of the root's lightest child. Beside the rates of
+ * a tree it gets what they leave of the link, but at least a sixteenth of the lowest.
+ */
+static void rondo_derive_unclassified(struct rondo_sched *q)
+{
+	const struct rondo_sibling_counts *counts = &q->root.counts;
+	u64 lightest = q->root.lightest, link = q->conf.bandwidth;
+	struct rondo_class *cl = q->unclassified;
+	struct rondo_change change = { .cl = cl, .old = cl->conf };
+
+	if (q->picker->tree && counts->rates == rondo_counts_total(counts) && counts->rates)
+		change.conf.rate = clamp(link - min(link, counts->rate_sum), lightest / 16,
+					 lightest);
+	else if (counts->quanta && !counts->weights)
+		change.conf.quantum = lightest;
+	else
+		change.conf.weight = min_t(u64, lightest, RONDO_WEIGHT_MAX);
+
+	if (change.conf.rate == cl->conf.rate && change.conf.quantum == cl->conf.quantum &&
+	    change.conf.weight == cl->conf.weight)
+		return;
+	cl->conf = change.conf;
+	if (rondo_kind_of(q)->class_commit)
+		rondo_kind_of(q)->class_commit(q, &change);
+	rondo_derive_class(q, cl);
+}
+
+/* Room for four intervals of traffic, as in cake, and for a few packets in each class. */
+static void rondo_derive_limits(struct rondo_sched *q)
+{
+	const struct rondo_conf *conf = &q->conf;
+	u64 memory = RONDO_AUTO_MEMORY;
+	u32 memory_limit, limit;
+
+	if (conf->bandwidth)
+		memory = mul_u64_u64_div_u64(conf->bandwidth, conf->interval ?: RONDO_INTERVAL_US,
+					     USEC_PER_SEC / 4);
+	memory = max_t(u64, memory, RONDO_AUTO_MEMORY_MIN);
+	memory += (u64)q->classes * RONDO_AUTO_MEMORY_CLASS;
+	/* A packet limit that was given should be the one that binds. */
+	memory = max(memory, (u64)conf->limit * SKB_TRUESIZE(roundup_pow_of_two(q->sizes.mtu) * 2));
+
+	memory_limit = conf->memory_limit ?: min_t(u64, memory, RONDO_MEMORY_MAX);
+	limit = conf->limit ?: max(memory_limit / RONDO_MEM_MIN, RONDO_AUTO_LIMIT_MIN);
+	rondo_fq_set_limits(&q->fq, limit, memory_limit);
+}
+
+/* Call this in every hold of the lock in which a class has come, gone or changed. */
+void rondo_derive_from_classes(struct rondo_sched *q)
+{
+	rondo_classifier_configure(&q->classifier, q->conf.fwmark, q->conf.default_minor,
+				   &q->unclassified->common);
+	rondo_derive_limits(q);
+	rondo_derive_unclassified(q);
+}
+
+static struct rondo_aqm_params rondo_aqm_params_of(const struct rondo_conf *conf, u32 mtu)
+{
+	u32 interval = conf->interval ?: RONDO_INTERVAL_US;
+	u32 target = conf->target ?: DIV_ROUND_UP(interval, RONDO_TARGET_PARTS);
+
+	return (struct rondo_aqm_params){
+		.target = rondo_us_to_ticks(target),
+		.interval = rondo_us_to_ticks(interval),
+		.mtu = mtu,
+		.fixed_target = conf->target,
+		.fixed_interval = conf->target && conf->interval,
+		.ecn = conf->ecn,
+		.ingress = conf->ingress,
+	};
+}
+
+/* Bring every class up to date if q->classes_stale. Takes the lock once for each. */
+void rondo_refresh_classes(struct rondo_sched *q)
+{
+	struct rondo_class *cl;
+
+	ASSERT_RTNL();
+	if (!q->classes_stale)
+		return;
+	q->classes_stale = false;
+	for (cl = q->unclassified; cl; cl = rondo_class_next(q, cl)) {
+		sch_tree_lock(rondo_qdisc(q));
+		rondo_derive_class(q, cl);
+		sch_tree_unlock(rondo_qdisc(q));
+		cond_resched();
+	}
+}
+
+/* Put the qdisc's options @conf in force, in its classes too. Takes the lock. */
+void rondo_set_conf(struct rondo_sched *q, const struct rondo_conf *conf,
+		    struct rondo_sizes sizes)
+{
+	struct Qdisc *sch = rondo_qdisc(q);
+
+	ASSERT_RTNL();
+	q->classes_stale |= rondo_options_differ(rondo_qdisc_schema(q), conf, &q->conf,
+						 RONDO_INHERITED);
+	sch_tree_lock(sch);
+	if (conf->bandwidth != q->conf.bandwidth)
+		rondo_link_set_rate(&q->link, conf->bandwidth);
+	q->conf = *conf;
+	q->sizes = sizes;
+	q->link.framing = rondo_framing_of(conf->overhead, conf->mpu, conf->framing);
+	q->fq.link_rate = conf->bandwidth;
+	q->fq.aqm = rondo_aqm_params_of(conf, sizes.mtu);
+
+	q->classes_stale |= rondo_kind_of(q)->configure(q);
+	rondo_siblings_update(q, NULL);
+	rondo_derive_from_classes(q);
+	sch_tree_unlock(sch);
+
+	rondo_refresh_classes(q);
+}

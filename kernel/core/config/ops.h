@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A kind of scheduler, as it is registered with Linux. */
+#ifndef RONDO_CONFIG_OPS_H
+#define RONDO_CONFIG_OPS_H
+
+#include "kind.h"
+
+struct rondo_ops {
+	struct Qdisc_ops qdisc_ops;
+	const struct rondo_picker *picker;
+	const struct rondo_kind *kind;
+
+	/* Filled in when it is registered */
+	struct rondo_schema qdisc_schema, class_schema;
+	struct kmem_cache *class_cache;
+	char cache_name[32];
+};
+
+static inline const struct rondo_ops *rondo_ops_of(const struct rondo_sched *q)
+{
+	return container_of(rondo_qdisc(q)->ops, struct rondo_ops, qdisc_ops);
+}
+
+static inline const struct rondo_kind *rondo_kind_of(const struct rondo_sched *q)
+{
+	return rondo_ops_of(q)->kind;
+}
+
+static inline const struct rondo_schema *rondo_qdisc_schema(const struct rondo_sched *q)
+{
+	return &rondo_ops_of(q)->qdisc_schema;
+}
+
+static inline const struct rondo_schema *rondo_class_schema(const struct rondo_sched *q)
+{
+	return &rondo_ops_of(q)->class_schema;
+}
+
+static inline struct rondo_needs rondo_needs_of(const struct rondo_sched *q,
+						const struct rondo_class *cl)
+{
+	struct rondo_needs needs = {};
+
+	if (rondo_kind_of(q)->needs)
+		rondo_kind_of(q)->needs(q, cl, &needs);
+	return needs;
+}
+
+#endif

@@ -1,0 +1,234 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Reading a request. Only what is wrong whatever the other classes are is refused here. */
+#include "request.h"
+
+static const struct nla_policy rondo_entry_policy[TCA_RONDO_CLASS_MAX + 1] = {
+	[TCA_RONDO_CLASS_MINOR]		= { .type = NLA_U32 },
+	[TCA_RONDO_CLASS_PARENT]	= { .type = NLA_U32 },
+	[TCA_RONDO_CLASS_OPTIONS]	= { .type = NLA_NESTED },
+	[TCA_RONDO_CLASS_DELETE]	= { .type = NLA_FLAG },
+};
+
+static const struct nla_policy rondo_batch_policy[TCA_RONDO_BATCH_MAX + 1] = {
+	[TCA_RONDO_BATCH_ID]		= { .type = NLA_U32 },
+	[TCA_RONDO_BATCH_INDEX]		= { .type = NLA_U32 },
+	[TCA_RONDO_BATCH_MORE]		= { .type = NLA_FLAG },
+};
+
+/* A request that changes nothing. In the end, pass its classes to rondo_class_requests_free(). */
+void rondo_request_init(const struct rondo_sched *q, struct rondo_request *req,
+			enum rondo_source source)
+{
+	*req = (struct rondo_request){ .conf = q->conf, .source = source };
+	INIT_LIST_HEAD(&req->classes);
+}
+
+/* Returns NULL if there is no memory. */
+struct rondo_class_request *rondo_request_add(struct rondo_request *req, u16 minor)
+{
+	struct rondo_class_request *class = kzalloc(sizeof(*class), GFP_KERNEL_ACCOUNT);
+
+	if (class) {
+		class->minor = minor;
+		list_add_tail(&class->list, &req->classes);
+		req->count++;
+	}
+	return class;
+}
+
+void rondo_class_requests_free(struct list_head *classes)
+{
+	struct rondo_class_request *class, *next;
+
+	list_for_each_entry_safe(class, next, classes, list) {
+		list_del(&class->list);
+		kfree(class);
+	}
+}
+
+static int rondo_parse_part(const struct nlattr *nla, const char *name, u32 *part,
+			    struct rondo_report *report)
+{
+	*part = nla ? nla_get_u32(nla) : 0;
+	if (*part > RONDO_PART_WHOLE)
+		return rondo_refuse(report, "%s must be at most 100%%", name);
+	return 0;
+}
+
+/* Read the options of a class from @opt, which may be NULL. */
+int rondo_parse_class(const struct rondo_sched *q, const struct nlattr *opt,
+		      struct rondo_class_request *class, struct rondo_report *report)
+{
+	struct nlattr *tb[TCA_RONDO_MAX + 1];
+	int attr, err;
+
+	if (!opt)
+		return 0;
+	err = rondo_options_parse(rondo_class_schema(q), opt, tb, &class->values, report);
+	if (err)
+		return err;
+	for (attr = 0; attr <= TCA_RONDO_MAX; attr++) {
+		if (tb[attr])
+			__set_bit(attr, class->given);
+	}
+	return rondo_parse_part(tb[TCA_RONDO_CEIL_PART], "ceil", &class->ceil_part, report) ?:
+	       rondo_parse_part(tb[TCA_RONDO_RATE_PART], "rate", &class->rate_part, report);
+}
+
+/* Read one TCA_RONDO_CLASS. */
+static int rondo_parse_entry(const struct rondo_sched *q, const struct nlattr *entry,
+			     struct rondo_request *req, struct rondo_report *report)
+{
+	struct nlattr *tb[TCA_RONDO_CLASS_MAX + 1];
+	struct rondo_class_request *class;
+	u32 minor = 0, parent = 0;
+	int err;
+
+	err = rondo_check_lengths(entry, rondo_entry_policy, TCA_RONDO_CLASS_MAX, report) ?:
+	      nla_parse_nested(tb, TCA_RONDO_CLASS_MAX, entry, rondo_entry_policy, report->extack);
+	if (err)
+		return err;
+	if (tb[TCA_RONDO_CLASS_MINOR])
+		minor = nla_get_u32(tb[TCA_RONDO_CLASS_MINOR]);
+	if (!minor || minor > RONDO_MINOR_MAX)
+		return rondo_refuse(report, "Each class needs a minor from 1 to ffff");
+
+	rondo_report_class(q, report, req->source, minor);
+	if (tb[TCA_RONDO_CLASS_PARENT])
+		parent = nla_get_u32(tb[TCA_RONDO_CLASS_PARENT]);
+	if (parent > RONDO_MINOR_MAX)
+		return rondo_refuse(report, "parent must be a minor up to ffff, or 0 for the root");
+	if (tb[TCA_RONDO_CLASS_DELETE] &&
+	    (tb[TCA_RONDO_CLASS_PARENT] || tb[TCA_RONDO_CLASS_OPTIONS]))
+		return rondo_refuse(report, "a class that is deleted takes no parent or options");
+
+	class = rondo_request_add(req, minor);
+	if (!class)
+		return rondo_no_memory(report);
+	class->parent = parent;
+	class->has_parent = tb[TCA_RONDO_CLASS_PARENT];
+	class->delete = tb[TCA_RONDO_CLASS_DELETE];
+	err = rondo_parse_class(q, tb[TCA_RONDO_CLASS_OPTIONS], class, report);
+	report->classid = 0;
+	return err;
+}
+
+/* Turn `weights` or `quanta` into requests that give option @o to classes 1 and up. */
+static int rondo_parse_list(const struct rondo_sched *q, const struct rondo_option *o,
+			    const struct nlattr *list, struct rondo_request *req,
+			    struct rondo_report *report)
+{
+	u32 count = nla_len(list) / sizeof(u32), minor;
+	const u32 *values = nla_data(list);
+
+	if (!count || count > RONDO_LIST_MAX || nla_len(list) % sizeof(u32))
+		return rondo_refuse(report, "%s takes from 1 to %u numbers", o->list_name,
+				    RONDO_LIST_MAX);
+
+	req->source = RONDO_FROM_LIST;
+	for (minor = 1; minor <= count; minor++) {
+		const struct rondo_class *cl = rondo_class_find(q, minor);
+		struct rondo_class_request *class;
+		int err;
+
+		err = rondo_option_check(o, o->list_name, values[minor - 1], report);
+		if (err)
+			return err;
+		if (cl && cl->parent)
+			return rondo_refuse(report,
+					    "weights is for the root's children, and %x:%x is not one: give at most %u",
+					    rondo_major(q), minor, minor - 1);
+		class = rondo_request_add(req, minor);
+		if (!class)
+			return rondo_no_memory(report);
+		rondo_option_set(o, &class->values, values[minor - 1]);
+		__set_bit(o->attr, class->given);
+	}
+	return 0;
+}
+
+static int rondo_parse_lists(const struct rondo_sched *q, struct nlattr **tb,
+			     struct rondo_request *req, struct rondo_report *report)
+{
+	const struct rondo_option *o, *found = NULL;
+
+	for (o = rondo_class_schema(q)->rows; o->name; o++) {
+		if (!o->list_attr || !tb[o->list_attr])
+			continue;
+		if (found)
+			return rondo_refuse(report, "Give %s or %s, not both", found->list_name,
+					    o->list_name);
+		found = o;
+	}
+	if (!found)
+		return 0;
+	if (tb[TCA_RONDO_CLASS] || tb[TCA_RONDO_BATCH])
+		return rondo_refuse(report, "Give %s or single classes, not both",
+				    found->list_name);
+	return rondo_parse_list(q, found, tb[found->list_attr], req, report);
+}
+
+/* Read the TCA_RONDO_BATCH of a message whose attributes are in @options. */
+static int rondo_parse_batch(struct nlattr **options, struct rondo_batch_part *part,
+			     struct rondo_report *report)
+{
+	const struct nlattr *nest = options[TCA_RONDO_BATCH];
+	struct nlattr *tb[TCA_RONDO_BATCH_MAX + 1];
+	int attr, err;
+
+	if (!nest)
+		return 0;
+	err = rondo_check_lengths(nest, rondo_batch_policy, TCA_RONDO_BATCH_MAX, report) ?:
+	      nla_parse_nested(tb, TCA_RONDO_BATCH_MAX, nest, rondo_batch_policy, report->extack);
+	if (err)
+		return err;
+	if (!tb[TCA_RONDO_BATCH_ID] || !tb[TCA_RONDO_BATCH_INDEX])
+		return rondo_refuse(report, "Each part of a batch needs an id and an index");
+
+	*part = (struct rondo_batch_part){
+		.id = nla_get_u32(tb[TCA_RONDO_BATCH_ID]),
+		.index = nla_get_u32(tb[TCA_RONDO_BATCH_INDEX]),
+		.present = true,
+		.more = tb[TCA_RONDO_BATCH_MORE],
+	};
+	for (attr = 0; part->more && attr <= TCA_RONDO_MAX; attr++) {
+		if (options[attr] && attr != TCA_RONDO_PAD && attr != TCA_RONDO_CLASS &&
+		    attr != TCA_RONDO_BATCH)
+			return rondo_refuse(report,
+					    "Attribute %d belongs in the last part of the batch",
+					    attr);
+	}
+	return 0;
+}
+
+/* Read a request to the qdisc from @opt, which may be NULL. */
+int rondo_parse_qdisc(const struct rondo_sched *q, const struct nlattr *opt,
+		      struct rondo_request *req, struct rondo_report *report)
+{
+	struct nlattr *tb[TCA_RONDO_MAX + 1];
+	const struct nlattr *nla;
+	int err, rest;
+
+	ASSERT_RTNL();
+	if (!opt)
+		return 0;
+	err = rondo_options_parse(rondo_qdisc_schema(q), opt, tb, &req->conf, report) ?:
+	      rondo_parse_batch(tb, &req->part, report) ?:
+	      rondo_parse_lists(q, tb, req, report);
+	if (err)
+		return err;
+	req->dry_run = tb[TCA_RONDO_DRY_RUN];
+
+	nla_for_each_nested(nla, opt, rest) {
+		if (nla_type(nla) != TCA_RONDO_CLASS)
+			continue;
+		err = rondo_parse_entry(q, nla, req, report);
+		if (err)
+			return err;
+	}
+	if (req->count && !rondo_qdisc(q)->handle)
+		return rondo_refuse(report,
+				    "%s needs a qdisc with a handle: use replace and give it one",
+				    req->source == RONDO_FROM_LIST ? "weights" : "A class");
+	return 0;
+}

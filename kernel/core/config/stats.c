@@ -1,0 +1,207 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Each statistic is one call of rondo_stat(). Classes are read under the lock, one at a
+ * time, so the packet path takes no care of readers. An inner class sums its subtree.
+ */
+#include "../fq/aqm.h"
+#include "../path/audit.h"
+#include "../path/count.h"
+#include "../path/state.h"
+#include "ops.h"
+#include "share.h"
+#include "stats.h"
+
+#define RONDO_BILLION		1000000000U
+
+struct rondo_totals {
+	struct rondo_losses losses;
+	u32 flows;
+	u32 qlen;
+	struct gnet_stats_queue queue;
+	struct rondo_histogram_sum delay;
+};
+
+static const u16 rondo_drop_attrs[RONDO_CAUSES] = {
+	[RONDO_DROP_CODEL]	= TCA_RONDO_STAT_DROPS_CODEL,
+	[RONDO_DROP_LIMIT]	= TCA_RONDO_STAT_DROPS_LIMIT,
+	[RONDO_DROP_MEMORY]	= TCA_RONDO_STAT_DROPS_MEMORY,
+	[RONDO_DROP_OTHER]	= TCA_RONDO_STAT_DROPS_OTHER,
+};
+
+/* Recurses at most RONDO_DEPTH_MAX deep. */
+static void rondo_add_subtree(struct Qdisc *sch, struct rondo_class *cl, struct rondo_totals *sum)
+{
+	struct rondo_class *child;
+
+	sch_tree_lock(sch);
+	if (cl->child)
+		rondo_fold_child_drops(cl);
+	rondo_losses_add(&sum->losses, &cl->losses, 1);
+	sum->flows += cl->leaf.flows;
+	sum->qlen += cl->leaf.qlen;
+	sum->queue.backlog += cl->leaf.backlog;
+	if (cl->child) {
+		sum->qlen += cl->child->q.qlen;
+		sum->queue.backlog += cl->child->qstats.backlog;
+	} else {
+		rondo_histogram_expire(&cl->delay, ktime_get_ns());
+		rondo_histogram_add(&sum->delay, &cl->delay);
+	}
+	sch_tree_unlock(sch);
+
+	for (child = rondo_first_child(cl); child; child = rondo_next_sibling(child))
+		rondo_add_subtree(sch, child, sum);
+}
+
+/* How the rates of the children of @parent, or of the root, fit. */
+static void rondo_rate_stats(struct rondo_sched *q, const struct rondo_class *parent,
+			     struct rondo_stats *stats)
+{
+	u64 needed = rondo_rate_needed(q, parent), available;
+
+	if (!needed)
+		return;
+	available = min(needed, rondo_rate_available(q, parent));
+	rondo_stat(stats, TCA_RONDO_STAT_RATE_NEEDED, needed);
+	rondo_stat(stats, TCA_RONDO_STAT_RATE_SCALE,
+		   mul_u64_u64_div_u64(RONDO_BILLION, available, needed));
+}
+
+/* @whole times @share, to the nearest. */
+static u64 rondo_part(u64 whole, u32 share)
+{
+	return (mul_u64_u32_shr(whole, share, 31) + 1) / 2;
+}
+
+static void rondo_class_stats(struct rondo_sched *q, struct rondo_class *cl,
+			      struct rondo_totals *sum, struct rondo_stats *stats)
+{
+	struct Qdisc *sch = rondo_qdisc(q);
+	u64 drops = 0;
+	u32 share;
+	int cause;
+
+	ASSERT_RTNL();
+	rondo_add_subtree(sch, cl, sum);
+	for (cause = 0; cause < RONDO_CAUSES; cause++) {
+		rondo_stat(stats, rondo_drop_attrs[cause], sum->losses.drops[cause]);
+		drops += sum->losses.drops[cause];
+	}
+	rondo_stat(stats, TCA_RONDO_STAT_DROPS, drops);
+	sum->queue.drops = drops;
+	if (!cl->child) {
+		rondo_stat(stats, TCA_RONDO_STAT_ECN_MARKS, sum->losses.marks);
+		rondo_stat(stats, TCA_RONDO_STAT_FLOWS, sum->flows);
+		rondo_stat(stats, TCA_RONDO_STAT_DELAY_P50,
+			   rondo_ticks_to_us(rondo_histogram_percentile(&sum->delay, 50)));
+		rondo_stat(stats, TCA_RONDO_STAT_DELAY_P99,
+			   rondo_ticks_to_us(rondo_histogram_percentile(&sum->delay, 99)));
+		rondo_stat(stats, TCA_RONDO_STAT_DELAY_MAX, rondo_ticks_to_us(sum->delay.max));
+	}
+
+	sch_tree_lock(sch);
+	sum->queue.overlimits = cl->ceil.overlimits;
+	if (cl != q->unclassified)
+		rondo_stat(stats, TCA_RONDO_STAT_OVERLIMITS, cl->ceil.overlimits);
+	share = rondo_share(q, cl);
+	rondo_stat(stats, TCA_RONDO_STAT_SHARE, rondo_part(RONDO_BILLION, share));
+	if (q->conf.bandwidth)
+		rondo_stat(stats, TCA_RONDO_STAT_ASSURED_RATE,
+			   rondo_part(q->conf.bandwidth, share));
+	if (cl->leaf.codel && !cl->child && !cl->children) {
+		u32 target = rondo_aqm_target(&q->fq, &cl->leaf,
+					      rondo_packet_time(q->picker, q, cl));
+
+		rondo_stat(stats, TCA_RONDO_STAT_TARGET, rondo_ticks_to_us(target));
+	}
+	rondo_rate_stats(q, cl, stats);
+	if (rondo_kind_of(q)->class_stats)
+		rondo_kind_of(q)->class_stats(q, cl, stats);
+	sch_tree_unlock(sch);
+}
+
+/* Open a nest and put @stats in it. NULL if there is no room. */
+static struct nlattr *rondo_put_stats(struct sk_buff *skb, int type,
+				      const struct rondo_stats *stats)
+{
+	struct nlattr *nest = nla_nest_start_noflag(skb, type);
+	int attr;
+
+	for (attr = 0; nest && attr <= TCA_RONDO_STAT_MAX; attr++) {
+		if (stats->present[attr] &&
+		    nla_put_u64_64bit(skb, attr, stats->value[attr], TCA_RONDO_STAT_PAD))
+			return NULL;
+	}
+	return nest;
+}
+
+int rondo_class_dump_stats(struct rondo_sched *q, struct rondo_class *cl, struct gnet_dump *d)
+{
+	struct rondo_stats stats = {};
+	struct rondo_totals sum = {};
+	struct nlattr *nest;
+
+	rondo_class_stats(q, cl, &sum, &stats);
+	if (gnet_stats_copy_basic(d, NULL, &cl->bstats, true) < 0 ||
+	    gnet_stats_copy_rate_est(d, &cl->rate_est) < 0 ||
+	    gnet_stats_copy_queue(d, NULL, &sum.queue, sum.qlen) < 0)
+		return -1;
+
+	nest = rondo_put_stats(d->skb, TCA_STATS_APP, &stats);
+	return nest ? nla_nest_end(d->skb, nest) : -1;
+}
+
+static int rondo_dump_unclassified(struct rondo_sched *q, struct sk_buff *skb,
+				   struct rondo_stats *stats)
+{
+	struct rondo_class *cl = q->unclassified;
+	struct rondo_totals sum = {};
+	struct nlattr *nest;
+
+	memset(stats, 0, sizeof(*stats));
+	rondo_class_stats(q, cl, &sum, stats);
+	rondo_stat(stats, TCA_RONDO_STAT_BACKLOG, sum.queue.backlog);
+	rondo_stat(stats, TCA_RONDO_STAT_QLEN, sum.qlen);
+
+	sch_tree_lock(rondo_qdisc(q));
+	rondo_stat(stats, TCA_RONDO_STAT_BYTES, u64_stats_read(&cl->bstats.bytes));
+	rondo_stat(stats, TCA_RONDO_STAT_PACKETS, u64_stats_read(&cl->bstats.packets));
+	sch_tree_unlock(rondo_qdisc(q));
+
+	nest = rondo_put_stats(skb, TCA_RONDO_STAT_UNCLASSIFIED | NLA_F_NESTED, stats);
+	return nest ? nla_nest_end(skb, nest) : -1;
+}
+
+int rondo_dump_stats(struct Qdisc *sch, struct gnet_dump *d)
+{
+	struct rondo_sched *q = qdisc_priv(sch);
+	struct rondo_stats stats = {};
+	struct nlattr *nest;
+
+	rondo_audit(q);
+	rondo_stat(&stats, TCA_RONDO_STAT_VERSION, RONDO_VERSION_MAJOR << 16 | RONDO_VERSION_MINOR);
+	rondo_stat(&stats, TCA_RONDO_STAT_CLASSES, q->classes);
+	rondo_stat(&stats, TCA_RONDO_STAT_MEMORY_LIMIT, q->fq.memory_limit);
+	rondo_stat(&stats, TCA_RONDO_STAT_LIMIT, q->fq.limit);
+	rondo_stat(&stats, TCA_RONDO_STAT_QUANTUM, q->sizes.quantum);
+	rondo_stat(&stats, TCA_RONDO_STAT_FLOW_POOL, q->fq.flow_pool.size);
+
+	sch_tree_lock(sch);
+	if (q->conf.bandwidth)
+		rondo_stat(&stats, TCA_RONDO_STAT_LATE_MAX,
+			   div_u64(q->link.late_max, NSEC_PER_USEC));
+	rondo_fold_drops(q);
+	rondo_stat(&stats, TCA_RONDO_STAT_DROPS, q->drops);
+	rondo_stat(&stats, TCA_RONDO_STAT_OVERLIMITS, q->link.overlimits);
+	rondo_stat(&stats, TCA_RONDO_STAT_MEMORY_USED, q->fq.mem);
+	rondo_stat(&stats, TCA_RONDO_STAT_MEMORY_PEAK, q->fq.mem_peak);
+	rondo_stat(&stats, TCA_RONDO_STAT_FLOWS, q->fq.flows);
+	rondo_stat(&stats, TCA_RONDO_STAT_FLOW_COLLISIONS, q->fq.collisions);
+	rondo_rate_stats(q, NULL, &stats);
+	sch_tree_unlock(sch);
+
+	nest = rondo_put_stats(d->skb, TCA_STATS_APP, &stats);
+	if (!nest || rondo_dump_unclassified(q, d->skb, &stats) < 0)
+		return -1;
+	return nla_nest_end(d->skb, nest);
+}

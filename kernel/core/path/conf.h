@@ -1,0 +1,60 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Options, as the user gave them. Where an option can be left to be derived, or
+ * to be inherited from the qdisc, 0 says so. config/options.c has a row for each.
+ */
+#ifndef RONDO_PATH_CONF_H
+#define RONDO_PATH_CONF_H
+
+#include <linux/types.h>
+
+struct rondo_conf {
+	u64 bandwidth;
+	s32 overhead;
+	u32 mpu;
+	u32 quantum;
+	u32 default_minor;
+	u32 fwmark;
+	u32 limit;
+	u32 memory_limit;
+	u32 target;
+	u32 interval;
+	u8 framing;
+	u8 ingress;
+	u8 ecn;
+	u8 split_gso;
+	u8 nat;
+	u8 flow_mode;
+	u8 aqm;
+	u32 priv[4];			/* the kind's own options */
+};
+
+/*
+ * At most one of weight, quantum and rate is set. A class with none of them is
+ * called plain: it weighs 1, or has the qdisc's quantum beside classes with quanta.
+ */
+struct rondo_class_conf {
+	u64 rate;
+	u64 ceil;
+	u64 dscp;
+	u32 weight;
+	u32 quantum;
+	u32 limit;
+	u8 flow_mode;
+	u8 aqm;
+	u32 priv[6];			/* the kind's own options */
+};
+
+/* Packet sizes that follow from the options and the device's MTU. */
+struct rondo_sizes {
+	u32 mtu;			/* with the link header */
+	u32 max_len;			/* what a packet of that size is charged */
+	u32 quantum;			/* in force */
+};
+
+static inline u32 rondo_weight(const struct rondo_class_conf *conf)
+{
+	return conf->weight ?: 1;
+}
+
+#endif

@@ -1,0 +1,56 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* How the packet path asks a kind's picker which class sends next. */
+#ifndef RONDO_PATH_PICKER_H
+#define RONDO_PATH_PICKER_H
+
+#include <linux/bits.h>
+#include <linux/types.h>
+
+/* A packet that is charged to its class. */
+struct rondo_sent {
+	u32 len;
+	u32 hint;			/* likely length of the next; 0 if there is none */
+	u64 next_enqueued;		/* when the next arrived, in a flowblind leaf; else 0 */
+};
+
+/* What a picker makes of an arrival. Without a contract for the class, none is set. */
+#define RONDO_CONFORMS		BIT(0)	/* it is within the class's rate and burst */
+#define RONDO_EXCEEDS		BIT(1)
+#define RONDO_DIVERT		BIT(2)	/* it goes to the unclassified queue instead */
+#define RONDO_CONTRACT_STARTS	BIT(3)	/* earlier delays do not count against the contract */
+
+/**
+ * struct rondo_picker - the hooks that run for packets
+ *
+ * @tree: classes may have children
+ * @idle: whether no leaf is active and unblocked
+ * @activate: an idle leaf has a packet, of about @hint bytes
+ * @deactivate: an active leaf, not blocked, has no packet left
+ * @block: pass over a class that has backlog. It keeps its deficit and earns nothing.
+ * @unblock: undo @block
+ * @pick: the leaf to serve; not called while @idle
+ * @charge: the leaf just picked has sent a packet
+ * @turn: the most bytes that a class may be due in one go
+ * @arrive: optional. Meter a packet for a class, which may be @empty. It is not
+ *	called for the unclassified queue.
+ * @drop: optional. A packet of a built-in leaf was dropped.
+ *
+ * The hooks run under the qdisc lock. They see only the kind's own state: @sched is
+ * that of the qdisc and @class that of a class. Enqueue and dequeue are compiled
+ * against the kind's constant table, so these calls are inlined.
+ */
+struct rondo_picker {
+	bool tree;
+	bool (*idle)(void *sched);
+	void (*activate)(void *sched, void *class, u32 hint);
+	void (*deactivate)(void *sched, void *class);
+	void (*block)(void *sched, void *class);
+	void (*unblock)(void *sched, void *class);
+	void *(*pick)(void *sched, u64 now);
+	void (*charge)(void *sched, void *class, struct rondo_sent sent);
+	u32 (*turn)(void *sched, void *class);
+	u32 (*arrive)(void *sched, void *class, u32 len, u64 now, bool empty);
+	void (*drop)(void *sched, void *class, u32 len);
+};
+
+#endif

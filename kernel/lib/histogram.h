@@ -1,0 +1,125 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A histogram of recent queueing delay, in ticks (see ticks.h).
+ *
+ * There are four bins to an octave, from 4 us to 8 s, so a percentile is off by
+ * at most a quarter and 4 us. Counts halve every 2 s, and when one is full.
+ * The halving waits for the next sample, so that sparse traffic still shows.
+ */
+#ifndef RONDO_LIB_HISTOGRAM_H
+#define RONDO_LIB_HISTOGRAM_H
+
+#include <linux/bitops.h>
+#include <linux/limits.h>
+#include <linux/math64.h>
+#include <linux/minmax.h>
+#include <linux/types.h>
+
+#define RONDO_HISTOGRAM_BINS	76
+#define RONDO_HISTOGRAM_BIAS	16	/* makes the first bins 4 ticks wide */
+#define RONDO_HISTOGRAM_PERIODS	16U	/* halvings that leave nothing of any count */
+#define RONDO_HISTOGRAM_TOP	((1U << 23) - 1 - RONDO_HISTOGRAM_BIAS)
+
+/* Ready for use when zeroed. */
+struct rondo_histogram {
+	u64 max;
+	u32 binned_max;		/* max, or the top of the last bin if that is less */
+	u32 period;		/* of the last sample */
+	u16 bin[RONDO_HISTOGRAM_BINS];
+};
+
+/* Several histograms added up, for reading. Ready for use when zeroed. */
+struct rondo_histogram_sum {
+	u64 max;
+	u32 period;
+	u32 bin[RONDO_HISTOGRAM_BINS];
+};
+
+static inline u32 rondo_histogram_period(u64 now_ns)
+{
+	return now_ns >> 31;
+}
+
+static inline void rondo_histogram_forget_max(struct rondo_histogram *h)
+{
+	h->max = 0;
+	h->binned_max = 0;
+}
+
+static inline void rondo_histogram_halve(struct rondo_histogram *h, u32 times)
+{
+	int i;
+
+	times = min(times, RONDO_HISTOGRAM_PERIODS);
+	for (i = 0; i < RONDO_HISTOGRAM_BINS; i++)
+		h->bin[i] >>= times;
+}
+
+/* Before reading: empty a histogram whose last sample is over half a minute old. */
+static inline void rondo_histogram_expire(struct rondo_histogram *h, u64 now_ns)
+{
+	if (rondo_histogram_period(now_ns) - h->period >= RONDO_HISTOGRAM_PERIODS)
+		rondo_histogram_halve(h, RONDO_HISTOGRAM_PERIODS);
+}
+
+static __always_inline void rondo_histogram_record(struct rondo_histogram *h, u64 sojourn,
+						   u64 now_ns)
+{
+	u32 period = rondo_histogram_period(now_ns);
+	u32 ticks = sojourn, octave;
+
+	if (unlikely(sojourn > h->binned_max)) {
+		h->max = max(h->max, sojourn);
+		ticks = min_t(u64, sojourn, RONDO_HISTOGRAM_TOP);
+		h->binned_max = ticks;
+	}
+	if (unlikely(period != h->period)) {
+		rondo_histogram_halve(h, period - h->period);
+		h->period = period;
+	}
+	ticks += RONDO_HISTOGRAM_BIAS;
+	octave = __fls(ticks) - 2;
+	if (unlikely(++h->bin[4 * octave + (ticks >> octave) - 12] == U16_MAX))
+		rondo_histogram_halve(h, 1);
+}
+
+static inline void rondo_histogram_add(struct rondo_histogram_sum *sum,
+				       const struct rondo_histogram *h)
+{
+	u32 period = max(sum->period, h->period);
+	u32 age = min(period - h->period, RONDO_HISTOGRAM_PERIODS);
+	u32 sum_age = min(period - sum->period, 31U);
+	int i;
+
+	for (i = 0; i < RONDO_HISTOGRAM_BINS; i++)
+		sum->bin[i] = (sum->bin[i] >> sum_age) + (h->bin[i] >> age);
+	sum->period = period;
+	sum->max = max(sum->max, h->max);
+}
+
+static inline u32 rondo_histogram_bin_start(int bin)
+{
+	return ((4U + bin % 4) << (bin / 4 + 2)) - RONDO_HISTOGRAM_BIAS;
+}
+
+/* Returns 0 if there are no samples. */
+static inline u32 rondo_histogram_percentile(const struct rondo_histogram_sum *sum, u32 percent)
+{
+	u64 total = 0, rank;
+	u32 start, width;
+	int i;
+
+	for (i = 0; i < RONDO_HISTOGRAM_BINS; i++)
+		total += sum->bin[i];
+	if (!total)
+		return 0;
+
+	rank = div_u64(total * percent + 99, 100) - 1;
+	for (i = 0; rank >= sum->bin[i]; i++)
+		rank -= sum->bin[i];
+	start = rondo_histogram_bin_start(i);
+	width = rondo_histogram_bin_start(i + 1) - start;
+	return min_t(u64, sum->max, start + div_u64(rank * width + width / 2, sum->bin[i]));
+}
+
+#endif

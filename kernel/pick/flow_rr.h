@@ -1,0 +1,147 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * PDRR (see pdrr.h) among equals, for the flows and hosts within a class.
+ *
+ * With one quantum, a power of two, a position is a plain count of bytes and
+ * its slot a shift, and a ring of two rounds holds any packet up to a quantum.
+ * The anchor is the round, so a newcomer's small packet overtakes the full-size
+ * packets of busy flows. Positions wrap and are compared by difference.
+ */
+#ifndef RONDO_PICK_FLOW_RR_H
+#define RONDO_PICK_FLOW_RR_H
+
+#include <linux/bitops.h>
+#include <linux/container_of.h>
+
+#include "../lib/queue.h"
+
+#define FLOW_RR_SLOT		256U		/* bytes */
+#define FLOW_RR_Z		8U
+#define FLOW_RR_QUANTUM		(FLOW_RR_Z * FLOW_RR_SLOT)
+#define FLOW_RR_RING		(2 * FLOW_RR_Z)
+
+/* Ready for use when zeroed. */
+struct flow_rr_entity {
+	struct pick_link link;
+	u32 position;
+	/*
+	 * Active: the start of the slot in which the hinted packet is earned,
+	 * plus the bucket. Idle: the base when the entity went idle.
+	 */
+	u32 mark;
+};
+
+/* Ready for use when zeroed. */
+struct flow_rr {
+	u32 base;		/* start of the round in service */
+	u32 filled;		/* bit n: bucket n is not empty */
+	struct pick_queue bucket[FLOW_RR_RING];
+};
+
+static __always_inline bool flow_rr_idle(const struct flow_rr *s)
+{
+	return !s->filled;
+}
+
+/* The mark of an entity whose next packet ends with byte @last. */
+static __always_inline u32 flow_rr_mark(const struct flow_rr *s, u32 last)
+{
+	u32 at = last;
+
+	if (unlikely(last - s->base >= FLOW_RR_RING * FLOW_RR_SLOT))
+		at = (s32)(last - s->base) < 0 ? s->base : s->base - FLOW_RR_SLOT;
+	return (last & ~(FLOW_RR_SLOT - 1)) | (at / FLOW_RR_SLOT % FLOW_RR_RING);
+}
+
+static __always_inline void flow_rr_file(struct flow_rr *s, struct flow_rr_entity *e, u32 mark)
+{
+	u32 b = mark % FLOW_RR_RING;
+
+	e->mark = mark;
+	if (pick_queue_empty(&s->bucket[b]))
+		s->filled |= 1U << b;
+	pick_queue_append(&s->bucket[b], &e->link);
+}
+
+static __always_inline void flow_rr_unfile(struct flow_rr *s, struct flow_rr_entity *e)
+{
+	u32 b = e->mark % FLOW_RR_RING;
+
+	if (pick_queue_remove(&s->bucket[b], &e->link))
+		s->filled &= ~(1U << b);
+}
+
+/* Move @e, which is the first of its bucket, to the tail of that of @mark. */
+static __always_inline void flow_rr_move(struct flow_rr *s, struct flow_rr_entity *e, u32 mark)
+{
+	u32 b = e->mark % FLOW_RR_RING;
+
+	if (pick_queue_pop(&s->bucket[b], &e->link))
+		s->filled &= ~(1U << b);
+	flow_rr_file(s, e, mark);
+}
+
+static __always_inline void flow_rr_activate(struct flow_rr *s, struct flow_rr_entity *e, u32 hint)
+{
+	u32 lead = e->position - e->mark;
+
+	/* A lead counts until the base has passed it, however often that wraps. */
+	if ((s32)lead < 0 || s->base - e->mark > lead)
+		e->position = s->base;
+	flow_rr_file(s, e, flow_rr_mark(s, e->position + hint - 1));
+}
+
+static __always_inline void flow_rr_deactivate(struct flow_rr *s, struct flow_rr_entity *e)
+{
+	flow_rr_unfile(s, e);
+	e->mark = s->base;
+}
+
+/*
+ * @s is not idle. Returns the same entity until it is charged or deactivated.
+ * The loop repeats once for each quantum by which a packet exceeds the ring.
+ */
+static __always_inline struct flow_rr_entity *flow_rr_pick(struct flow_rr *s)
+{
+	for (;;) {
+		u32 round = s->base & FLOW_RR_QUANTUM ? FLOW_RR_Z : 0;
+		u32 bits = (u8)(s->filled >> round);
+		struct flow_rr_entity *e;
+
+		if (unlikely(!bits)) {
+			s->base += FLOW_RR_QUANTUM;
+			round ^= FLOW_RR_Z;
+			bits = s->filled >> round;
+		}
+		e = container_of(s->bucket[round + __ffs(bits)].first, struct flow_rr_entity, link);
+		if (likely((s32)(e->mark - s->base) < (s32)FLOW_RR_QUANTUM))
+			return e;
+		flow_rr_move(s, e, flow_rr_mark(s, e->mark));
+	}
+}
+
+/* @e, just picked, has sent @len bytes and has about @hint in its next packet. */
+static __always_inline void flow_rr_continue(struct flow_rr *s, struct flow_rr_entity *e, u32 len,
+					     u32 hint)
+{
+	u32 mark;
+
+	e->position += len;
+	mark = flow_rr_mark(s, e->position + hint - 1);
+	if (mark % FLOW_RR_RING != e->mark % FLOW_RR_RING)
+		flow_rr_move(s, e, mark);
+	else
+		e->mark = mark;
+}
+
+/* The same, but with a @hint of 0 it is empty: deactivate it next. */
+static __always_inline void flow_rr_charge(struct flow_rr *s, struct flow_rr_entity *e, u32 len,
+					   u32 hint)
+{
+	if (hint)
+		flow_rr_continue(s, e, len, hint);
+	else
+		e->position += len;
+}
+
+#endif

@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The picker of flows and hosts, which must be PDRR with one quantum and a short ring. */
+#include "pdrr_rig.h"
+#include "pick/flow_rr.h"
+
+static struct flow_rr rr;
+static struct flow_rr_entity entity[FLOWS];
+
+static int flow_rr_pick_flow(void)
+{
+	return flow_rr_pick(&rr) - entity;
+}
+
+static void both_enqueue(int f, u32 len)
+{
+	enqueue(f, len);
+	if (queued(f) == 1)
+		flow_rr_activate(&rr, &entity[f], rig.flow[f].entity.hint);
+}
+
+static void both_dequeue(u32 largest)
+{
+	int f = pick();
+	u32 len;
+
+	CHECK_EQ(flow_rr_pick_flow(), f);
+	CHECK_EQ(flow_rr_pick_flow(), f);
+	/* Only PDRR forgets all positions when it is idle, so flow 0 never empties. */
+	if (!f && queued(f) == 1)
+		both_enqueue(f, rnd_range(1, largest));
+	len = send_head(f).len;
+	flow_rr_charge(&rr, &entity[f], len, rig.flow[f].entity.hint);
+	if (!queued(f))
+		flow_rr_deactivate(&rr, &entity[f]);
+}
+
+TEST(same_order_as_pdrr)
+{
+	for (int run = 0; run < 1000; run++) {
+		u32 largest = run % 50 ? rnd_wide(64, 65536) : PDRR_LEN_MAX;
+		u32 load = rnd_range(20, 55);
+
+		/* Most runs take the base past 2^31 or 2^32. */
+		rr = (struct flow_rr){ .base = (rnd(2) << 31) - rnd(20) * FLOW_RR_QUANTUM };
+		memset(entity, 0, sizeof(entity));
+		rig_setup(FLOW_RR_Z, false, FLOW_RR_RING, rnd(3));
+		rig.largest = largest;
+		for (int f = 0; f < FLOWS; f++)
+			set_quantum(f, FLOW_RR_QUANTUM);
+		test_context("run %d: hint %d, packets to %u", run, rig.hint, largest);
+
+		both_enqueue(0, largest);
+		for (int step = 0; step < 600; step++) {
+			u32 f = rnd(FLOWS), dice = rnd(100);
+
+			if (dice < load) {
+				both_enqueue(f, rnd_range(1, largest));
+			} else if (dice < 97) {
+				both_dequeue(largest);
+			} else if (f && queued(f)) {
+				flush(f);
+				flow_rr_deactivate(&rr, &entity[f]);
+			}
+		}
+	}
+}
+
+/* The head of a busy flow is always a full-size packet. */
+static int send_next(u32 len_of_flow_0)
+{
+	int f = flow_rr_pick_flow();
+
+	flow_rr_charge(&rr, &entity[f], f ? 1514 : len_of_flow_0, f ? 1514 : 0);
+	if (!f)
+		flow_rr_deactivate(&rr, &entity[0]);
+	return f;
+}
+
+TEST(flow_that_empties_after_every_packet_gets_its_share)
+{
+	for (u32 len = 64; len <= 65536; len *= 4) {
+		s64 lead = 0;
+
+		rr = (struct flow_rr){};
+		memset(entity, 0, sizeof(entity));
+		flow_rr_activate(&rr, &entity[0], len);
+		flow_rr_activate(&rr, &entity[1], 1514);
+		for (int i = 0; i < 10000; i++) {
+			if (send_next(len)) {
+				lead -= 1514;
+			} else {
+				lead += len;
+				flow_rr_activate(&rr, &entity[0], len);
+			}
+			CHECK_LE(max(lead, -lead), FLOW_RR_SLOT + max(len, 1514));
+		}
+	}
+}
+
+/* Its position is then in the past, though a plain difference would put it in the future. */
+TEST(small_packet_overtakes_after_any_time_idle)
+{
+	flow_rr_activate(&rr, &entity[1], 1514);
+	for (int i = 0; i < 200; i++) {
+		u32 idle_from = rr.base, rounds = i % 20 ? 2 : rnd_range(3, 1 << 21) - 1;
+
+		/* One flow carries the base on, a quantum at a time. */
+		while (rr.base - idle_from < rounds * FLOW_RR_QUANTUM)
+			flow_rr_charge(&rr, flow_rr_pick(&rr), FLOW_RR_QUANTUM, FLOW_RR_QUANTUM);
+		flow_rr_activate(&rr, &entity[0], 64);
+		CHECK_EQ(send_next(64), 0);
+	}
+}
+
+TEST(idle_only_without_entities)
+{
+	CHECK(flow_rr_idle(&rr));
+	flow_rr_activate(&rr, &entity[0], PDRR_LEN_MAX);
+	CHECK(!flow_rr_idle(&rr));
+	CHECK_EQ(send_next(PDRR_LEN_MAX), 0);
+	CHECK(flow_rr_idle(&rr));
+}
