@@ -29,6 +29,8 @@ OWN_CLASS = dict(pdrr=dict(quantum=(*SIZE, 0)), hrr=dict(rate=(*RATE, 0)),
                  arr=dict(CONTRACT, maxpkt=(64, 1 << 17, 0)),
                  wf=dict(CONTRACT, jitter=(0, 2 * 10 ** 6), loss=(100, 10 ** 8, 0), profile=(0, 4)))
 LISTS = ("weights", "quanta")
+# Not options, and valid in a request to the qdisc; test_transaction.py sends wrong ones.
+TRANSACTION = {"class", "dry_run", "batch"}
 
 
 def valid_value(rng, name, ranges):
@@ -49,7 +51,8 @@ def wrong_attribute(rng, ranges):
         value = rng.choice(outside)
         return sort, options(**{name: [low, value] if name in LISTS else value})
     if sort == "foreign":
-        foreign = OPTION.keys() - ranges.keys() - {"pad", *(f"{name}_part" for name in ranges)}
+        foreign = (OPTION.keys() - ranges.keys() - TRANSACTION -
+                   {"pad", *(f"{name}_part" for name in ranges)})
         return sort, options(**{rng.choice(sorted(foreign)): 1})
     if sort == "unknown":
         return sort, attr(rng.choice((len(OPTION), 64, 65, 0x3fff)), rng.randbytes(4))
