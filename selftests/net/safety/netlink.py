@@ -5,7 +5,7 @@ import errno
 import socket
 import struct
 from dataclasses import dataclass
-from typing import Iterator
+from typing import Iterable, Iterator
 
 from harness import Namespace
 from harness.netlink import _attributes, _names
@@ -21,10 +21,17 @@ _ERROR = 2
 _SOL_NETLINK, _CAP_ACK, _EXT_ACK = 270, 10, 11
 
 OPTION = {name: number for number, name in enumerate(_names("TCA_RONDO_"))}
+ENTRY = {name: number for number, name in enumerate(_names("TCA_RONDO_CLASS_"))}
+BATCH = {name: number for number, name in enumerate(_names("TCA_RONDO_BATCH_"))}
+PART_BYTES = 60000  # of entries in one part, which leaves room for the qdisc's options
 
 
 def attr(number: int, payload: bytes) -> bytes:
     return struct.pack("HH", 4 + len(payload), number) + payload + bytes(-len(payload) % 4)
+
+
+def u32(number: int, value: int) -> bytes:
+    return attr(number, struct.pack("I", value))
 
 
 def width(name: str) -> int:
@@ -40,6 +47,42 @@ def options(**values: int | list[int]) -> bytes:
         data += attr(OPTION[name], b"".join((item % 256 ** size).to_bytes(size, "little")
                                             for item in items))
     return data
+
+
+DRY_RUN = attr(OPTION["dry_run"], b"")
+
+
+def entry(minor: int, parent: int | None = None, extra: bytes = b"", **values: int) -> bytes:
+    """Encode one class of a transaction. The attributes in @extra are appended as they are."""
+    data = u32(ENTRY["minor"], minor)
+    if parent is not None:
+        data += u32(ENTRY["parent"], parent)
+    if values:
+        data += attr(ENTRY["options"] | NESTED, options(**values))
+    return attr(OPTION["class"] | NESTED, data + extra)
+
+
+def deletion(minor: int) -> bytes:
+    return entry(minor, extra=attr(ENTRY["delete"], b""))
+
+
+def part(batch: int, index: int, more: bool = True) -> bytes:
+    """Encode the attribute that makes a request one part of a batch."""
+    return attr(OPTION["batch"] | NESTED, u32(BATCH["id"], batch) + u32(BATCH["index"], index) +
+                (attr(BATCH["more"], b"") if more else b""))
+
+
+def parts(batch: int, entries: Iterable[bytes], last: bytes = b"",
+          size: int = PART_BYTES) -> list[bytes]:
+    """Return the options of each part of a batch. @last goes in the last part."""
+    bodies = [bytearray()]
+    for one in entries:
+        if bodies[-1] and len(bodies[-1]) + len(one) > size:
+            bodies.append(bytearray())
+        bodies[-1] += one
+    *early, final = bodies
+    return [*(part(batch, index) + body for index, body in enumerate(early)),
+            part(batch, len(early), more=False) + final + last]
 
 
 def handle(text: str) -> int:
@@ -67,8 +110,10 @@ class Answer:
 
 
 class Netlink:
-    def __init__(self, netns: Namespace) -> None:
-        self.socket = netns.socket(socket.AF_NETLINK, socket.SOCK_RAW, socket.NETLINK_ROUTE)
+    def __init__(self, netns: Namespace | None = None) -> None:
+        """Without @netns, talk to the caller's own namespace."""
+        route = socket.AF_NETLINK, socket.SOCK_RAW, socket.NETLINK_ROUTE
+        self.socket = netns.socket(*route) if netns else socket.socket(*route)
         self.socket.setsockopt(_SOL_NETLINK, _CAP_ACK, 1)
         self.socket.setsockopt(_SOL_NETLINK, _EXT_ACK, 1)
         self.socket.bind((0, 0))
@@ -102,6 +147,10 @@ class Netlink:
     def do(self, command: int, flags: int, payload: bytes) -> None:
         answer = self.ask(command, flags, payload)
         assert not answer.error, answer
+
+    def change(self, ifindex: int, *attributes: bytes, major: int = 1) -> Answer:
+        """Send these options to a qdisc that exists, whatever its kind."""
+        return self.ask(NEWQDISC, 0, tcmsg(ifindex, major << 16, nest=b"".join(attributes)))
 
     def add_link(self, name: str, kind: str, queues: int = 1) -> None:
         """Make a device that is up."""
