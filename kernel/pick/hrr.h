@@ -297,10 +297,16 @@ static inline void hrr_set_share(struct hrr_node *v, u64 share)
 	v->share = share;
 }
 
-/* The least share among the children of @p, at first 1. It counts from the next round. */
+/*
+ * The least share among the children of @p, at first 1. It counts from the next round.
+ * That starts at once if every child has outgrown this round's scale, as when weights
+ * become rates: each would otherwise get the longest turn there is.
+ */
 static inline void hrr_set_lightest(struct hrr_node *p, u64 share)
 {
 	p->lightest = fls64(share) - 1;
+	if (share > p->share_max)
+		p->last = NULL;
 }
 
 #endif

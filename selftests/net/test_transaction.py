@@ -95,6 +95,33 @@ def check_whole(t, results):
     t.equal("packets reordered", [result.reordered for result in results], [0] * len(results))
 
 
+@case(kinds=["hrr"], quick=True)
+def weights_to_rates_and_back(t):
+    net, q = on_router(t, "bandwidth 4mbit nocodel limit 10000")
+    weights = [entry(1, weight=1), entry(2, weight=1), entry(3, 1, weight=1), entry(4, 1, weight=3)]
+    rates = [entry(1, rate=3 * MBIT), entry(2, rate=MBIT), entry(3, rate=2 * MBIT),
+             entry(4, rate=MBIT)]
+    q.do(options(default=2), *weights)
+    for one in rates:
+        q.refused([one], "all siblings a rate")
+    traffic = net.start(3.2, *(udp(cls=minor, rate=2.2, size=500) for minor in (2, 3, 4)))
+    check_rates(t, "weights", net, traffic, 0.1, {2: 2, 3: 0.5, 4: 1.5})
+    t.equal("warnings", q.do(*rates), "")
+    check_rates(t, "rates", net, traffic, traffic.now(), {2: 1, 3: 2, 4: 1})
+
+    q.refused([options(bandwidth=0), *weights[:2]], "unlimited", "rate")
+    t.check(net.stats().qlen, "nothing is queued")
+    q.do(options(bandwidth=0), *weights)
+    t.equal("bandwidth", net.stats().options["bandwidth"], 0)
+    t.equal("weights", q.option("weight"), {1: 1, 2: 1, 3: 1, 4: 3})
+    check_whole(t, traffic.wait())
+
+    net.change("bandwidth 4mbit")
+    traffic = net.start(1.2, *(udp(cls=minor, rate=2.2, size=500) for minor in (2, 3, 4)))
+    check_rates(t, "weights again", net, traffic, 0.1, {2: 2, 3: 0.5, 4: 1.5})
+    check_whole(t, traffic.wait())
+
+
 @case(quick=True)
 def weights_to_quanta(t):
     net, q = on_router(t, "bandwidth 4mbit nocodel weights 1 3")
