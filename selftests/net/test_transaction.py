@@ -381,6 +381,7 @@ def refusal(t):
         q.do(part(1, 0), *many)
         t.equal("in a batch", q.refused([part(1, 1, more=False), settings, *wrong], error=error),
                 alone)
+        q.refused([part(1, 1, more=False)], "from part 0", error=errno.ESTALE)
     t.equal("packets dropped", rig.stats().drops, 0)
     q.do(settings, *many)
     t.equal("the weight of the last of many", q.option("weight")[0x113], 0x113)
@@ -479,6 +480,17 @@ def a_broken_batch_changes_nothing(t):
     q.refused([nest("batch", u32(BATCH["index"], 0))], "an id and an index")
     q.refused([nest("batch", u32(BATCH["id"], 1), attr(BATCH["index"], b"\0"))], "wrong length")
     t.equal("classes", q.parents(), {})
+
+
+@case(quick=True)
+def a_wrong_qdisc_option_ends_the_batch(t):
+    _, q = on_rig(t)
+    for wrong, error, words in ((options(mpu=257), errno.ERANGE, "mpu"),
+                                (options(weight=1), errno.EINVAL, "no option of"),
+                                (attr(OPTION["limit"], b"\1"), errno.EINVAL, "wrong length")):
+        q.do(part(1, 0), entry(1))
+        q.refused([wrong, part(1, 1, more=False)], words, error=error)
+        q.refused([part(1, 1, more=False)], "from part 0", error=errno.ESTALE)
 
 
 @case(quick=True)

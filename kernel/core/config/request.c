@@ -168,13 +168,13 @@ static int rondo_parse_lists(const struct rondo_sched *q, struct nlattr **tb,
 	return rondo_parse_list(q, found, tb[found->list_attr], req, report);
 }
 
-/* Read the TCA_RONDO_BATCH of a message whose attributes are in @options. */
-static int rondo_parse_batch(struct nlattr **options, struct rondo_batch_part *part,
+/* Read the TCA_RONDO_BATCH in @opt. This comes first, so that any later refusal ends the batch. */
+static int rondo_parse_batch(const struct nlattr *opt, struct rondo_batch_part *part,
 			     struct rondo_report *report)
 {
-	const struct nlattr *nest = options[TCA_RONDO_BATCH];
+	const struct nlattr *nest = nla_find_nested(opt, TCA_RONDO_BATCH);
 	struct nlattr *tb[TCA_RONDO_BATCH_MAX + 1];
-	int attr, err;
+	int err;
 
 	if (!nest)
 		return 0;
@@ -191,6 +191,15 @@ static int rondo_parse_batch(struct nlattr **options, struct rondo_batch_part *p
 		.present = true,
 		.more = tb[TCA_RONDO_BATCH_MORE],
 	};
+	return 0;
+}
+
+/* A part before the last holds only classes. */
+static int rondo_check_part(struct nlattr **options, const struct rondo_batch_part *part,
+			    struct rondo_report *report)
+{
+	int attr;
+
 	for (attr = 0; part->more && attr <= TCA_RONDO_MAX; attr++) {
 		if (options[attr] && attr != TCA_RONDO_PAD && attr != TCA_RONDO_CLASS &&
 		    attr != TCA_RONDO_BATCH)
@@ -212,8 +221,9 @@ int rondo_parse_qdisc(const struct rondo_sched *q, const struct nlattr *opt,
 	ASSERT_RTNL();
 	if (!opt)
 		return 0;
-	err = rondo_options_parse(rondo_qdisc_schema(q), opt, tb, &req->conf, report) ?:
-	      rondo_parse_batch(tb, &req->part, report) ?:
+	err = rondo_parse_batch(opt, &req->part, report) ?:
+	      rondo_options_parse(rondo_qdisc_schema(q), opt, tb, &req->conf, report) ?:
+	      rondo_check_part(tb, &req->part, report) ?:
 	      rondo_parse_lists(q, tb, req, report);
 	if (err)
 		return err;
