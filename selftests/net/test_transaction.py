@@ -388,6 +388,15 @@ def refusal(t):
     rig.settle()
 
 
+@case(quick=True)
+def a_malformed_entry_is_named(t):
+    _, q = on_rig(t)
+    for wrong in attr(ENTRY["parent"], bytes(8)), struct.pack("HH", 0xfff0, ENTRY["parent"]):
+        q.refused([entry(1), entry(2, extra=wrong)], "class 1:2: ")
+    answer = q.refused([entry(1), nest("class", attr(ENTRY["minor"], b"\2\0"))])
+    t.equal("with a malformed minor", answer.message, "Attribute 1 has the wrong length")
+
+
 @case(kinds=KINDS, quick=True)
 def an_older_filter_finds_a_new_class(t):
     """Linux binds such a filter only to a class that tc adds, so it does not hold this one."""

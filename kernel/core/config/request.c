@@ -79,21 +79,23 @@ int rondo_parse_class(const struct rondo_sched *q, const struct nlattr *opt,
 static int rondo_parse_entry(const struct rondo_sched *q, const struct nlattr *entry,
 			     struct rondo_request *req, struct rondo_report *report)
 {
+	const struct nlattr *nla = nla_find_nested(entry, TCA_RONDO_CLASS_MINOR);
+	u32 minor = nla && nla_len(nla) == sizeof(u32) ? nla_get_u32(nla) : 0;
 	struct nlattr *tb[TCA_RONDO_CLASS_MAX + 1];
 	struct rondo_class_request *class;
-	u32 minor = 0, parent = 0;
+	u32 parent = 0;
 	int err;
 
+	/* The minor is read first, so that the refusal of a malformed entry can name it. */
+	if (minor <= RONDO_MINOR_MAX)
+		rondo_report_class(q, report, req->source, minor);
 	err = rondo_check_lengths(entry, rondo_entry_policy, TCA_RONDO_CLASS_MAX, report) ?:
 	      nla_parse_nested(tb, TCA_RONDO_CLASS_MAX, entry, rondo_entry_policy, report->extack);
 	if (err)
 		return err;
-	if (tb[TCA_RONDO_CLASS_MINOR])
-		minor = nla_get_u32(tb[TCA_RONDO_CLASS_MINOR]);
 	if (!minor || minor > RONDO_MINOR_MAX)
 		return rondo_refuse(report, "Each class needs a minor from 1 to ffff");
 
-	rondo_report_class(q, report, req->source, minor);
 	if (tb[TCA_RONDO_CLASS_PARENT])
 		parent = nla_get_u32(tb[TCA_RONDO_CLASS_PARENT]);
 	if (parent > RONDO_MINOR_MAX)
