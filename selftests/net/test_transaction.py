@@ -388,6 +388,18 @@ def refusal(t):
     rig.settle()
 
 
+@case(kinds=["hrr"], quick=True)
+def a_loop_is_not_taken_for_depth(t):
+    _, q = on_rig(t)
+    q.refused([entry(minor, minor % 12 + 1) for minor in range(1, 13)],
+              "class 1:1: parent 1:2 would be below the class itself")
+    # 1:1 is below the loop, and not part of it.
+    q.refused([entry(1, 0x21), entry(0x21, 0x22), entry(0x22, 0x21)],
+              "class 1:2", "would be below the class itself")
+    q.refused([entry(minor, (minor + 1) % 301) for minor in range(1, 301)],
+              "class 1:1: parent 1:2 is too deep")
+
+
 @case(quick=True)
 def a_malformed_entry_is_named(t):
     _, q = on_rig(t)

@@ -142,6 +142,7 @@ static int rondo_plan_depth(struct rondo_sched *q, struct rondo_transaction *tx,
 			    struct rondo_change *change)
 {
 	const struct rondo_change *up;
+	u32 depth = 1;
 
 	change->depth = 1;
 	if (change->is_deleted) {
@@ -153,16 +154,19 @@ static int rondo_plan_depth(struct rondo_sched *q, struct rondo_transaction *tx,
 	}
 
 	for (up = change->parent; up != &tx->root; up = up->parent) {
-		if (up == change)
+		/* After more steps than there are classes, @up is in a loop above @change. */
+		if (up == change || depth++ > RONDO_MINOR_MAX) {
+			rondo_report_class(q, tx->report, tx->source, up->cl->common.minor);
 			return rondo_refuse(tx->report,
 					    "parent %x:%x would be below the class itself",
-					    rondo_major(q), change->parent->cl->common.minor);
-		if (++change->depth > RONDO_DEPTH_MAX)
-			return rondo_refuse(tx->report,
-					    "parent %x:%x is too deep: the limit is %u levels",
-					    rondo_major(q), change->parent->cl->common.minor,
-					    RONDO_DEPTH_MAX);
+					    rondo_major(q), up->parent->cl->common.minor);
+		}
 	}
+	if (depth > RONDO_DEPTH_MAX)
+		return rondo_refuse(tx->report, "parent %x:%x is too deep: the limit is %u levels",
+				    rondo_major(q), change->parent->cl->common.minor,
+				    RONDO_DEPTH_MAX);
+	change->depth = depth;
 	return 0;
 }
 
