@@ -10,6 +10,7 @@ the frames, but not how the two CPUs interleave them.
 """
 import os
 from collections import Counter
+from itertools import groupby
 
 from harness import KINDS, case
 from safety.fills import Fills
@@ -60,9 +61,22 @@ class Stress:
             self.count("new root")
 
     def operate(self, count):
-        sorts, lines = zip(*self.operations.draw(count))
-        for sort, (done, _) in zip(sorts, self.rig.attempt(lines)):
-            self.count(sort, done)
+        drawn = self.operations.draw(count)
+        for by_tc, group in groupby(drawn, lambda operation: isinstance(operation[1], str)):
+            sorts, requests = zip(*group)
+            outcomes = ([done for done, _ in self.rig.attempt(requests)] if by_tc else
+                        map(self.transact, requests))
+            for sort, done in zip(sorts, outcomes):
+                self.count(sort, done)
+
+    def transact(self, transaction):
+        """Send its messages until one is refused, and return whether none was."""
+        for message in transaction.messages:
+            answer = self.rig.netlink.change(self.rig.ifindex, message, major=transaction.major)
+            if answer.error:
+                self.t.check(answer.message, f"{transaction}: {answer} has no message")
+                return False
+        return True
 
     def exhaust(self):
         """Use up every resource. After each, the tree changes and every class is sent a packet."""
@@ -139,6 +153,9 @@ def stress(t, seed, operations):
     t.equal("resources that were never full", [n for n in run.fills.steps if not run.full[n]], [])
     for name in run.fills.steps:
         t.record(f"times that {name} ran out", run.full[name])
+    for sort in run.operations.sorts:
+        if sort.startswith("transaction"):
+            t.record(f"carried out: {sort}", run.done[sort])
     t.record("operations carried out", run.done.total())
     t.record("packets offered", run.offered + run.rig.offered)
     t.record("operations refused", run.tried.total() - run.done.total())

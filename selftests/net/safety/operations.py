@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Seeded random tc commands, drawn from so few names that most of them find their object."""
+"""Seeded random tc commands and transactions, with so few names that most find their object."""
 
 import random
-from typing import Callable, Sequence
+from typing import Callable, NamedTuple, Sequence
 
 from harness import KINDS
 
+from .netlink import DRY_RUN, deletion, entry, options, parts
 from .rig import RATE_KINDS
 
 QDISC_WORDS = (
@@ -49,8 +50,21 @@ MATCHES = ("u32 match ip sport 1024 0xfff9", "u32 match ip dsfield 0xb8 0xfc", "
 VERDICTS = ("", "", "", " action pass", " action continue", " action goto chain 1")
 WILD_VERDICTS = (" action drop", " action trap", " action mirred egress redirect dev sink")
 
+# For transactions, in the units of rondo.h
+QDISC_VALUES = dict(bandwidth=(0, 2500, 250_000, 12_500_000), limit=(0, 1, 300), default=(0, 1, 6),
+                    overhead=(-64, 256), quantum=(0, 64), flow_mode=(1, 2, 3, 4))
+CLASS_VALUES = dict(ceil=(0, 0, 1000, 375_000), ceil_part=(10 ** 8, 10 ** 9), limit=(0, 1, 10),
+                    dscp=(0, 0, 1 << 46), flow_mode=(0, 1, 2, 3, 4), aqm=(0, 1, 2))
+SHARES = dict(weight=(1, 2, 100, 65535), quantum=(64, 1514, 1 << 24), rate=(125, 1000, 12_500))
+
 MINORS = range(1, 7)
+PARENTS = {4: 3, 5: 4, 6: 4}    # in hrr, unless a transaction has moved the class
 MAJORS = (1, 1, 1, 1, 2)    # 2: is one of ours, grafted below 1: now and then
+
+
+class Transaction(NamedTuple):
+    major: int
+    messages: list[bytes]   # the options of each
 
 
 class Operations:
@@ -60,7 +74,7 @@ class Operations:
         self.random = random.Random(f"{kind} {seed}")
         self.kinds = {1: kind, 2: KINDS[(KINDS.index(kind) + seed) % len(KINDS)]}
         self.wild = False
-        self._makers: dict[str, tuple[int, Callable[[], str]]] = {
+        self._makers: dict[str, tuple[int, Callable[[], str | Transaction]]] = {
             "class": (36, self._class),
             "class del": (9, lambda: f"class del classid {self._classid()}"),
             "change": (22, self._change),
@@ -69,11 +83,17 @@ class Operations:
             "ungraft": (7, lambda: f"qdisc del parent {self._classid()}"),
             "filter": (5, self._filter),
             "filter del": (8, lambda: f"filter del parent 1: prio {self._pick((1, 2))}"),
+            "transaction": (6, self._transaction),
+            "transaction del": (6, lambda: self._transaction(deletes=True)),
+            "batch": (4, lambda: self._transaction(batch=True)),
+            "dry run": (3, lambda: self._transaction(last=DRY_RUN)),
         }
+        if kind == "hrr":
+            self._makers["transaction move"] = 12, self._move
         self.sorts = list(self._makers)
 
-    def draw(self, count: int) -> list[tuple[str, str]]:
-        """Return the sort and the text of each command."""
+    def draw(self, count: int) -> list[tuple[str, str | Transaction]]:
+        """Return the sort of each operation, and its tc command or its transaction."""
         sorts = self.random.choices(self.sorts, [weight for weight, _ in self._makers.values()],
                                     k=count)
         return [(sort, self._makers[sort][1]()) for sort in sorts]
@@ -91,11 +111,47 @@ class Operations:
         shares += ("quantum 64", "quantum auto") if kind == "pdrr" else ()
         words = self.random.sample(CLASS_WORDS, self.random.randrange(3))
         words += [self._pick(shares)] if self.random.random() < 0.6 else []
-        # 1:5 and 1:6 below 1:4, below 1:3
-        parent = {4: "3", 5: "4", 6: "4"}.get(minor, "") if kind == "hrr" else ""
+        parent = PARENTS.get(minor, "") if kind == "hrr" else ""
         estimator = "estimator 250ms 1s " if self.random.random() < 0.02 else ""
         return (f"class replace parent {major}:{parent} classid {major}:{minor} {estimator}{kind} "
                 f"{' '.join(words)}")
+
+    def _values(self, choices: dict[str, tuple[int, ...]], most: int) -> dict[str, int]:
+        names = self.random.sample(sorted(choices), self.random.randint(0, most))
+        return {name: self.random.choice(choices[name]) for name in names}
+
+    def _transaction(self, deletes: bool = False, batch: bool = False,
+                     last: bytes = b"") -> Transaction:
+        """Up to all six classes, with one sort of share. In hrr they get their usual parents."""
+        rng = self.random
+        major = rng.choice(MAJORS)
+        kind = self.kinds[major]
+        share = rng.choice(("weight", "weight", "rate" if kind in RATE_KINDS else
+                            "quantum" if kind == "pdrr" else "weight"))
+        minors = rng.sample(MINORS, rng.choice((2, 3, 6, 6)))
+        gone = rng.choice((1, 1, 2)) if deletes else rng.choice((0, 0, 1))
+        entries = [deletion(minor) for minor in minors[:gone]]
+        for minor in minors[gone:]:
+            parent = PARENTS.get(minor, 0) if kind == "hrr" else 0
+            while parent in minors[:gone]:
+                parent = PARENTS.get(parent, 0)
+            values = {share: rng.choice(SHARES[share]), **self._values(CLASS_VALUES, 1)}
+            entries.append(entry(minor, parent, b"", **values))
+        rng.shuffle(entries)
+        last += options(**self._values(QDISC_VALUES, 1))
+        if not batch:
+            return Transaction(major, [b"".join(entries) + last])
+        messages = parts(rng.randrange(2), entries, last, size=80)
+        if len(messages) > 1 and rng.random() < 0.2:
+            messages.pop()  # the sender has died
+        return Transaction(major, messages)
+
+    def _move(self) -> Transaction:
+        """Give one to three classes any parent, and maybe delete another."""
+        rng = self.random
+        gone, *minors = rng.sample(MINORS, rng.randint(2, 4))
+        entries = [entry(minor, rng.choice((0, 0, *MINORS))) for minor in minors]
+        return Transaction(1, [b"".join(entries) + deletion(gone) * (rng.random() < 0.2)])
 
     def _qdisc_words(self, kind: str) -> str:
         words = QDISC_WORDS + 2 * KIND_WORDS.get(kind, ())
