@@ -16,10 +16,16 @@ include common.mk
 flags_64 := -fsanitize=address,undefined -fno-sanitize-recover=all
 flags_32 := -m32 -msse2 -mfpmath=sse -fsanitize=undefined -fno-sanitize-recover=all
 
+# All six modules, for the programs that use core_rig.h. stand_in.c replaces the header parser.
+modules := $(wildcard $(kernel)/*.c $(kernel)/core/*.c $(kernel)/core/*/*.c)
+core := $(patsubst $(kernel)/%.c,kernel/%.o,$(filter-out %/headers.c,$(modules))) \
+	core_rig.o stand_in.o
+
 # Only the programs that CASES can name are built.
 subjects := $(foreach c,$(CASES),$(firstword $(subst /, ,$(c))))
 sources := $(sort $(wildcard $(subjects:%=test_%.c)))
 programs := $(foreach b,$(BITS),$(sources:%.c=$(O)/$(b)/%))
+core_sources := $(shell grep -l core_rig.h $(sources) /dev/null)
 patterns := $(CASES:%='%')
 
 define width
@@ -31,8 +37,14 @@ $(O)/$(1)/libtest.a: $(library:%=$(O)/$(1)/%)
 	@$$(RM) $$@
 	@$$(AR) rcs $$@ $$^
 
+$(O)/$(1)/kernel/%.o: $(kernel)/%.c Makefile common.mk
+	@mkdir -p $$(@D)
+	@$$(CC) $$(test_cflags) $$(CFLAGS) $$(flags_$(1)) -DRONDO_DEBUG -c -o $$@ $$<
+
+$(core_sources:%.c=$(O)/$(1)/%): $(core:%=$(O)/$(1)/%)
+
 $(sources:%.c=$(O)/$(1)/%): %: %.o $(O)/$(1)/libtest.a
-	@$$(CC) $$(flags_$(1)) -o $$@ $$^ -lm
+	@$$(CC) $$(flags_$(1)) -o $$@ $$(filter %.o,$$^) $$(filter %.a,$$^) -lm
 endef
 $(foreach b,64 32,$(eval $(call width,$(b))))
 
@@ -45,6 +57,6 @@ check: all
 list: $(sources:%.c=$(O)/64/%)
 	@for p in $^; do $$p --list $(patterns); done
 
--include $(wildcard $(O)/*/*.d)
+-include $(shell find '$(O)' -name '*.d' 2>/dev/null)
 
 .PHONY: all check list

@@ -7,5 +7,6 @@
 /* A warning fails the test. */
 #define WARN_ON(condition)	({ assert(!(condition)); false; })
 #define WARN_ON_ONCE(condition)	WARN_ON(condition)
+#define WARN_ONCE(condition, ...)	WARN_ON(condition)
 
 #endif

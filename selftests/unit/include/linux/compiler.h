@@ -11,5 +11,7 @@
 /* The tests have one thread. */
 #define READ_ONCE(x)		(x)
 #define WRITE_ONCE(x, value)	((x) = (value))
+#define rcu_access_pointer(p)	(p)
+#define rcu_dereference_bh(p)	(p)
 
 #endif

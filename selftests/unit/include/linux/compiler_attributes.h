@@ -20,6 +20,8 @@
 #define __printf(a, b)		__attr(__format__(printf, a, b))
 #define fallthrough		__attr(__fallthrough__)
 #define __force
+#define __rcu
 #define __read_mostly
+#define ____cacheline_aligned
 
 #endif

@@ -6,6 +6,7 @@
 
 /* A constant expression for a constant. Undefined for 0. */
 #define ilog2(n)		(63 - __builtin_clzll(n))
+#define const_ilog2		ilog2
 
 static inline bool is_power_of_2(unsigned long n)
 {

@@ -10,6 +10,8 @@
 #define max3(a, b, c)		max(max(a, b), c)
 #define min_t(type, a, b)	min((type)(a), (type)(b))
 #define max_t(type, a, b)	max((type)(a), (type)(b))
+#define min_not_zero(a, b) \
+	({ __auto_type x_ = (a); __auto_type y_ = (b); x_ && y_ ? min(x_, y_) : x_ + y_; })
 #define clamp(x, low, high)	min(max(x, low), high)
 #define clamp_t(type, x, low, high)	min_t(type, max_t(type, x, low), high)
 #define clamp_val(x, low, high)	clamp_t(typeof(x), x, low, high)

@@ -6,4 +6,6 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#define sizeof_field(type, member)	sizeof(((type *)0)->member)
+
 #endif

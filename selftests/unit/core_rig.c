@@ -1,0 +1,324 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Linux's side of a qdisc: requests under RTNL, and packets under the qdisc lock. */
+#include "core/config/report.h"
+#include "core/path/audit.h"
+#include "core_rig.h"
+
+const char *const kinds[] = { "pdrr", "srrplus", "arr", "hrr", "wf" };
+
+struct rig rig;
+
+/* A netlink message, with one nest that holds everything. */
+struct message {
+	struct sk_buff skb;
+	u64 data[(U16_MAX + 1) / sizeof(u64)];
+};
+
+static struct message request, dump;
+
+static struct sk_buff *message_reset(struct message *m)
+{
+	m->skb = (struct sk_buff){ .data = (u8 *)m->data, .truesize = sizeof(m->data) };
+	return &m->skb;
+}
+
+static struct nlattr *message_nest(struct message *m)
+{
+	return (struct nlattr *)m->data;
+}
+
+static void put_options(const struct option *options)
+{
+	for (const struct option *o = options; o->attr; o++) {
+		bool wide = o->attr == TCA_RONDO_BANDWIDTH || o->attr == TCA_RONDO_RATE ||
+			    o->attr == TCA_RONDO_CEIL || o->attr == TCA_RONDO_DSCP;
+
+		CHECK(!nla_put(&request.skb, o->attr, wide ? sizeof(u64) : sizeof(u32), &o->value));
+	}
+}
+
+void request_begin(const struct option *options)
+{
+	nla_nest_start(message_reset(&request), TCA_OPTIONS);
+	put_options(options);
+}
+
+void request_class(u16 minor, int parent, const struct option *options)
+{
+	struct nlattr *entry = nla_nest_start(&request.skb, TCA_RONDO_CLASS), *nest;
+
+	nla_put_u32(&request.skb, TCA_RONDO_CLASS_MINOR, minor);
+	if (parent != SAME_PARENT)
+		nla_put_u32(&request.skb, TCA_RONDO_CLASS_PARENT, parent);
+	nest = nla_nest_start(&request.skb, TCA_RONDO_CLASS_OPTIONS);
+	put_options(options);
+	nla_nest_end(&request.skb, nest);
+	nla_nest_end(&request.skb, entry);
+}
+
+void request_delete(u16 minor)
+{
+	struct nlattr *entry = nla_nest_start(&request.skb, TCA_RONDO_CLASS);
+
+	nla_put_u32(&request.skb, TCA_RONDO_CLASS_MINOR, minor);
+	nla_put_flag(&request.skb, TCA_RONDO_CLASS_DELETE);
+	nla_nest_end(&request.skb, entry);
+}
+
+void request_part(u32 id, u32 index, bool more)
+{
+	struct nlattr *nest = nla_nest_start(&request.skb, TCA_RONDO_BATCH);
+
+	nla_put_u32(&request.skb, TCA_RONDO_BATCH_ID, id);
+	nla_put_u32(&request.skb, TCA_RONDO_BATCH_INDEX, index);
+	if (more)
+		nla_put_flag(&request.skb, TCA_RONDO_BATCH_MORE);
+	nla_nest_end(&request.skb, nest);
+}
+
+void request_dry_run(void)
+{
+	nla_put_flag(&request.skb, TCA_RONDO_DRY_RUN);
+}
+
+static struct nlattr *request_end(void)
+{
+	nla_nest_end(&request.skb, message_nest(&request));
+	stand_in.rtnl = true;
+	return message_nest(&request);
+}
+
+static int answer(int err, const struct netlink_ext_ack *extack)
+{
+	CHECK(!stand_in.locked);
+	stand_in.rtnl = false;
+	snprintf(rig.message, sizeof(rig.message), "%s", extack->_msg ?: "");
+	CHECK_MSG(!err || *rig.message, "error %d has no message", err);
+	return err;
+}
+
+int request_send(void)
+{
+	struct netlink_ext_ack extack = {};
+
+	return answer(rig.sch->ops->change(rig.sch, request_end(), &extack), &extack);
+}
+
+void rig_change(const struct option *options)
+{
+	request_begin(options);
+	CHECK_MSG(!request_send(), "%s", rig.message);
+}
+
+void rig_class(u16 minor, u16 parent, const struct option *options)
+{
+	const struct Qdisc_class_ops *ops = rig.sch->ops->cl_ops;
+	unsigned long class = ops->find(rig.sch, HANDLE | minor);
+	struct nlattr *tca[TCA_MAX + 1] = {};
+	struct netlink_ext_ack extack = {};
+	int err;
+
+	request_begin(options);
+	tca[TCA_OPTIONS] = request_end();
+	err = ops->change(rig.sch, HANDLE | minor, HANDLE | parent, tca, &class, &extack);
+	CHECK_MSG(!answer(err, &extack), "%s", rig.message);
+}
+
+static u32 segments(const struct sk_buff *skb)
+{
+	return skb->shinfo.gso_segs ?: 1;
+}
+
+static void packet_freed(struct sk_buff *skb)
+{
+	rig.dropped += segments(skb);
+	if (rig.on_drop)
+		rig.on_drop(skb);
+}
+
+void rig_start(const char *kind, const struct option *options)
+{
+	const struct Qdisc_ops *ops = stand_in_qdisc_ops(kind);
+	struct Qdisc *sch = calloc(1, sizeof(*sch) + ops->priv_size);
+	struct netlink_ext_ack extack = {};
+
+	*sch = (struct Qdisc){
+		.ops = ops, .handle = HANDLE, .parent = TC_H_ROOT, .dev_queue = &rig.txq,
+	};
+	rig = (struct rig){
+		.sch = sch,
+		.q = qdisc_priv(sch),
+		.dev = { .mtu = 1500, .hard_header_len = 14 },
+		.txq = { .dev = &rig.dev, .qdisc = sch },
+	};
+	stand_in.freed = packet_freed;
+	request_begin(options);
+	CHECK_MSG(!answer(ops->init(sch, request_end(), &extack), &extack), "%s", rig.message);
+}
+
+/* Destroy the qdisc, which must account for every packet and free all its memory. */
+void rig_stop(void)
+{
+	stand_in.unlocked = NULL;
+	rig.on_drop = NULL;
+	rig_audit();
+	stand_in.rtnl = true;
+	rig.sch->ops->reset(rig.sch);
+	CHECK_EQ(rig.sch->q.qlen, 0);
+	CHECK_EQ(rig.sch->qstats.backlog, 0);
+	rig.sch->ops->destroy(rig.sch);
+	rondo_report_exit();
+	stand_in.rtnl = false;
+	free(rig.sch);
+	CHECK_EQ(rig.sent + rig.dropped, rig.offered);
+	CHECK_EQ(stand_in.allocations, 0);
+}
+
+/* Run the core's self-checks, also between two holds of the lock in a request. */
+void rig_audit(void)
+{
+	struct stand_in before = stand_in;
+
+	stand_in.rtnl = true;
+	stand_in.unlocked = NULL;
+	rondo_audit(rig.q);
+	stand_in = before;
+}
+
+void rig_set_mtu(u32 mtu)
+{
+	stand_in.rtnl = true;
+	stand_in_set_mtu(&rig.dev, mtu);
+	stand_in.rtnl = false;
+}
+
+/* Dump the options or the statistics of a class, or with 0 of the qdisc. Returns its tcmsg. */
+static struct tcmsg take_dump(u16 minor, bool stats)
+{
+	const struct Qdisc_ops *ops = rig.sch->ops;
+	unsigned long class = ops->cl_ops->find(rig.sch, HANDLE | minor);
+	struct gnet_dump d = { message_reset(&dump) };
+	struct stand_in before = stand_in;
+	struct tcmsg tcm = {};
+
+	CHECK(class || !minor);
+	stand_in.rtnl = true;
+	stand_in.unlocked = NULL;
+	if (stats)
+		CHECK_GT(class ? ops->cl_ops->dump_stats(rig.sch, class, &d) :
+				 ops->dump_stats(rig.sch, &d), 0);
+	else
+		CHECK_GT(class ? ops->cl_ops->dump(rig.sch, class, d.skb, &tcm) :
+				 ops->dump(rig.sch, d.skb), 0);
+	stand_in = before;
+	return tcm;
+}
+
+static u64 dumped(int attr)
+{
+	struct nlattr *nla;
+	int rest;
+
+	nla_for_each_nested(nla, message_nest(&dump), rest) {
+		if (nla_type(nla) == attr)
+			return nla_len(nla) == sizeof(u64) ? nla_get_u64(nla) : nla_get_u32(nla);
+	}
+	return 0;
+}
+
+u64 rig_option(u16 minor, int attr)
+{
+	take_dump(minor, false);
+	return dumped(attr);
+}
+
+u64 rig_stat(u16 minor, int attr)
+{
+	take_dump(minor, true);
+	return dumped(attr);
+}
+
+/* The minor of the parent, 0 for the root, or -1 if there is no such class. */
+int rig_parent(u16 minor)
+{
+	u32 parent;
+
+	if (!rondo_class_find(rig.q, minor))
+		return -1;
+	parent = take_dump(minor, false).tcm_parent;
+	return parent == TC_H_ROOT ? 0 : TC_H_MIN(parent);
+}
+
+int rig_enqueue(struct packet packet)
+{
+	struct sk_buff *skb = malloc(sizeof(*skb)), *to_free = NULL;
+	u32 len = packet.len ?: 1000, segs = packet.segs ?: 1;
+	int code;
+
+	*skb = (struct sk_buff){
+		.len = len * segs,
+		.truesize = SKB_TRUESIZE(len * segs),
+		.priority = HANDLE | packet.minor,
+		.hash = packet.flow,
+		.host = packet.host,
+		.dscp = packet.dscp,
+		.ect = packet.ect,
+		.born = stand_in.now,
+		.serial = rig.offered,
+	};
+	if (segs > 1)
+		skb->shinfo = (struct skb_shared_info){ len, segs };
+	qdisc_pkt_len(skb) = skb->len;
+	rig.offered += segs;
+
+	CHECK(!stand_in.locked);
+	stand_in.locked = true;
+	code = rig.sch->ops->enqueue(skb, rig.sch, &to_free);
+	stand_in.locked = false;
+	kfree_skb_list_reason(to_free, SKB_DROP_REASON_QDISC_DROP);
+	return code;
+}
+
+/* Returns whether a packet left. */
+bool rig_dequeue(void)
+{
+	struct sk_buff *skb;
+
+	CHECK(!stand_in.locked);
+	stand_in.locked = true;
+	skb = rig.sch->ops->dequeue(rig.sch);
+	stand_in.locked = false;
+	if (!skb)
+		return false;
+	rig.sent += segments(skb);
+	if (rig.on_send)
+		rig.on_send(skb);
+	consume_skb(skb);
+	return true;
+}
+
+/* Let time pass, with a driver that takes every packet and a timer that is never late. */
+void rig_run(u64 duration)
+{
+	struct hrtimer *timer = &rig.q->link.watchdog.timer;
+	u64 end = stand_in.now + duration;
+
+	for (;;) {
+		while (rig_dequeue())
+			;
+		if (!rig.sch->q.qlen)
+			break;
+		CHECK_MSG(timer->expires, "packets are queued, and no timer is set");
+		if (timer->expires > end)
+			break;
+		stand_in.now = max(stand_in.now, timer->expires);
+		timer->expires = 0;
+	}
+	stand_in.now = end;
+}
+
+void rig_drain(void)
+{
+	while (rig.sch->q.qlen)
+		rig_run(NSEC_PER_SEC);
+}

@@ -1,0 +1,91 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * One qdisc of any kind, with the whole core behind it, on a stand-in device. Tests
+ * configure it by netlink and pass packets through it, as Linux would.
+ */
+#ifndef RONDO_TEST_CORE_RIG_H
+#define RONDO_TEST_CORE_RIG_H
+
+#include "core/path/sched.h"
+#include "harness.h"
+
+#define HANDLE		0x10000
+#define MBIT		125000ULL	/* bytes per second */
+#define MS		((u64)NSEC_PER_MSEC)
+
+extern const char *const kinds[5];
+
+struct rig {
+	struct Qdisc *sch;
+	struct rondo_sched *q;
+	struct net_device dev;
+	struct netdev_queue txq;
+	char message[512];		/* that answered the last request */
+	u64 offered, sent, dropped;	/* packets, with GSO packets counted by segment */
+	void (*on_drop)(const struct sk_buff *skb);
+	void (*on_send)(const struct sk_buff *skb);
+};
+
+extern struct rig rig;
+
+/* An option and its value. A list of them ends with an empty one. */
+struct option {
+	int attr;
+	u64 value;
+};
+
+#define OPTION(name, value)	((struct option){ TCA_RONDO_##name, value })
+#define OPTIONS(...)		((const struct option[]){ __VA_ARGS__, {} })
+#define NO_OPTIONS		((const struct option[]){ {} })
+#define SAME_PARENT		(-1)
+
+void rig_start(const char *kind, const struct option *options);
+void rig_stop(void);
+void rig_audit(void);
+void rig_set_mtu(u32 mtu);
+
+/* A request to the qdisc is begun, given classes, and sent. Sending returns its error. */
+void request_begin(const struct option *options);
+void request_class(u16 minor, int parent, const struct option *options);
+void request_delete(u16 minor);
+void request_part(u32 id, u32 index, bool more);
+void request_dry_run(void);
+int request_send(void);
+
+/* What tc sends for "qdisc change" and "class replace". Both must succeed. */
+void rig_change(const struct option *options);
+void rig_class(u16 minor, u16 parent, const struct option *options);
+
+/* From the dumps. Minor 0 is the qdisc. An attribute that is left out reads as 0. */
+u64 rig_option(u16 minor, int attr);
+u64 rig_stat(u16 minor, int attr);
+int rig_parent(u16 minor);
+
+struct packet {
+	u16 minor;			/* given as its priority */
+	u32 flow, host;
+	u32 len;			/* of one segment; by default 1,000 */
+	u16 segs;			/* over 1 for a GSO packet */
+	u8 dscp;
+	bool ect;
+};
+
+/* Takes the fields of a struct packet, and returns the NET_XMIT_* code. */
+#define ENQUEUE(...)	rig_enqueue((struct packet){ __VA_ARGS__ })
+
+int rig_enqueue(struct packet packet);
+bool rig_dequeue(void);
+void rig_run(u64 duration);
+void rig_drain(void);
+
+static inline u16 minor_of(const struct sk_buff *skb)
+{
+	return TC_H_MIN(skb->priority);
+}
+
+static inline struct rondo_leaf *leaf_of(u16 minor)
+{
+	return &(minor ? rondo_class_find(rig.q, minor) : rig.q->unclassified)->leaf;
+}
+
+#endif

@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef RONDO_TEST_NET_INET_ECN_H
+#define RONDO_TEST_NET_INET_ECN_H
+
+#include <linux/skbuff.h>
+
+static inline bool INET_ECN_set_ce(struct sk_buff *skb)
+{
+	skb->ce = skb->ect;
+	return skb->ce;
+}
+
+#endif

@@ -1,0 +1,168 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The kernel functions that the core calls, and its header parser, for packets without bytes. */
+#include <net/pkt_sched.h>
+
+#include "core/classify/headers.h"
+
+struct stand_in stand_in = { .now = NSEC_PER_SEC };
+
+static const struct Qdisc_ops *registered[8];
+static struct notifier_block *notifier;
+
+void *stand_in_alloc(size_t size)
+{
+	assert(!stand_in.locked);
+	if (stand_in.fail_in && !--stand_in.fail_in)
+		return NULL;
+	stand_in.allocations++;
+	return calloc(1, size);
+}
+
+void kfree(const void *memory)
+{
+	stand_in.allocations -= !!memory;
+	free((void *)memory);
+}
+
+int scnprintf(char *text, size_t size, const char *format, ...)
+{
+	va_list args;
+	size_t len;
+
+	va_start(args, format);
+	len = vsnprintf(text, size, format, args);
+	va_end(args);
+	return size ? min(len, size - 1) : 0;
+}
+
+void sch_tree_lock(struct Qdisc *sch)
+{
+	assert(stand_in.rtnl && !stand_in.locked);
+	stand_in.locked = true;
+}
+
+void sch_tree_unlock(struct Qdisc *sch)
+{
+	assert(stand_in.locked);
+	stand_in.locked = false;
+	if (stand_in.unlocked)
+		stand_in.unlocked();
+}
+
+int register_qdisc(struct Qdisc_ops *ops)
+{
+	int i = 0;
+
+	while (registered[i])
+		i++;
+	registered[i] = ops;
+	return 0;
+}
+
+const struct Qdisc_ops *stand_in_qdisc_ops(const char *id)
+{
+	int i = 0;
+
+	while (strcmp(registered[i]->id, id))
+		i++;
+	return registered[i];
+}
+
+int register_netdevice_notifier(struct notifier_block *nb)
+{
+	notifier = nb;
+	return 0;
+}
+
+void stand_in_set_mtu(struct net_device *dev, u32 mtu)
+{
+	dev->mtu = mtu;
+	notifier->notifier_call(notifier, NETDEV_CHANGEMTU, dev);
+}
+
+int nla_parse_nested(struct nlattr **tb, int max, const struct nlattr *nest,
+		     const struct nla_policy *policy, struct netlink_ext_ack *extack)
+{
+	struct nlattr *nla;
+	int rest;
+
+	memset(tb, 0, (max + 1) * sizeof(*tb));
+	nla_for_each_nested(nla, nest, rest) {
+		if (nla_type(nla) > max || !policy[nla_type(nla)].type)
+			return -EINVAL;
+		tb[nla_type(nla)] = nla;
+	}
+	return 0;
+}
+
+int nla_put(struct sk_buff *skb, int type, int len, const void *data)
+{
+	struct nlattr *nla = (void *)skb->data + skb->len;
+
+	if (skb->len + NLA_HDRLEN + NLA_ALIGN(len) > skb->truesize)
+		return -EMSGSIZE;
+	*nla = (struct nlattr){ NLA_HDRLEN + len, type };
+	memcpy(nla_data(nla), data, len);
+	skb->len += NLA_ALIGN(nla->nla_len);
+	return 0;
+}
+
+/* The segments are copies of equal size. */
+struct sk_buff *skb_gso_segment(struct sk_buff *skb, int features)
+{
+	struct sk_buff *list = NULL;
+
+	for (int i = skb->shinfo.gso_segs; i--;) {
+		struct sk_buff *seg = malloc(sizeof(*seg));
+
+		*seg = *skb;
+		seg->next = list;
+		seg->len = skb->shinfo.gso_size;
+		seg->truesize = SKB_TRUESIZE(seg->len);
+		seg->serial += i;
+		seg->shinfo = (struct skb_shared_info){};
+		list = seg;
+	}
+	return list;
+}
+
+void consume_skb(struct sk_buff *skb)
+{
+	free(skb);
+}
+
+void kfree_skb_list_reason(struct sk_buff *list, enum skb_drop_reason reason)
+{
+	struct sk_buff *skb, *next;
+
+	skb_list_walk_safe(list, skb, next) {
+		stand_in.freed(skb);
+		free(skb);
+	}
+}
+
+void rtnl_kfree_skbs(struct sk_buff *head, struct sk_buff *tail)
+{
+	assert(stand_in.rtnl);
+	tail->next = NULL;
+	kfree_skb_list_reason(head, SKB_DROP_REASON_QDISC_DROP);
+}
+
+void rondo_headers_init(void)
+{
+}
+
+u32 rondo_compute_flow_hash(struct sk_buff *skb)
+{
+	return skb->hash;
+}
+
+u32 rondo_host_hash(const struct sk_buff *skb, bool by_source, bool undo_nat, u32 seed)
+{
+	return skb->host;
+}
+
+int rondo_read_dscp(const struct sk_buff *skb)
+{
+	return skb->dscp;
+}
