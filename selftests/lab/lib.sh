@@ -63,7 +63,8 @@ build_kernel() {
 trim_modules() {
 	local base=$1 release=$2 dir=$1/lib/modules/$2 module copy
 	local -a wanted=(virtio_pci 9pnet_virtio 9p overlay veth dummy ifb tun macvlan vxlan pppoe
-		8021q bridge ipip ip_gre sit netdevsim crc32c_generic)
+		8021q bridge ipip ip_gre ip6_gre ip6_tunnel sit wireguard tcp_bbr tcp_dctcp
+		netdevsim crc32c_generic)
 
 	depmod -b "$base" "$release"
 	mapfile -t -O "${#wanted[@]}" wanted < <(find "$dir"/kernel/net/{sched,netfilter} \
