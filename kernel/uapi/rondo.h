@@ -60,6 +60,11 @@ enum {
 	TCA_RONDO_CLASS,	/* Q  nest of TCA_RONDO_CLASS_*; repeats; not dumped */
 	TCA_RONDO_DRY_RUN,	/* Q  flag: check the request and change nothing */
 	TCA_RONDO_BATCH,	/* Q  nest of TCA_RONDO_BATCH_*; not dumped */
+	TCA_RONDO_DIFFSERV,	/* Q  u32, RONDO_DIFFSERV_* */
+	TCA_RONDO_WASH,		/* Q  u32, 0 or 1 */
+	TCA_RONDO_ACK_FILTER,	/* QC u32, RONDO_ACK_* */
+	TCA_RONDO_L4S,		/* QC u32, RONDO_L4S_* */
+	TCA_RONDO_NAME,		/* C  string of UTF-8, ending in NUL; empty is none */
 	__TCA_RONDO_MAX
 };
 
@@ -121,6 +126,27 @@ enum {
 };
 
 enum {
+	RONDO_ACK_INHERIT,	/* classes only */
+	RONDO_ACK_KEEP,
+	RONDO_ACK_FILTER,
+	RONDO_ACK_AGGRESSIVE,
+};
+
+enum {
+	RONDO_L4S_INHERIT,	/* classes only */
+	RONDO_L4S_OFF,
+	RONDO_L4S_ON,
+};
+
+enum {
+	RONDO_DIFFSERV_BESTEFFORT,
+	RONDO_DIFFSERV_3,
+	RONDO_DIFFSERV_4,
+	RONDO_DIFFSERV_8,
+	RONDO_DIFFSERV_PRECEDENCE,
+};
+
+enum {
 	RONDO_PROFILE_AUTO,
 	RONDO_PROFILE_CBR,
 	RONDO_PROFILE_RTVBR,
@@ -164,6 +190,7 @@ enum {
 #define RONDO_LOSS_MAX		100000000	/* 0.1 */
 #define RONDO_Z_MAX		64
 #define RONDO_WMAX_MAX		(1 << 30)
+#define RONDO_NAME_MAX		63		/* bytes, without the NUL */
 #define RONDO_DEPTH_MAX		8		/* hrr; the other kinds are flat */
 
 /*
@@ -219,6 +246,14 @@ enum {
 
 	/* Of the qdisc or a class: tc's own counter, in 64 bits */
 	TCA_RONDO_STAT_OVERLIMITS,
+
+	/* Of a class, with its subtree, or of the unclassified queue */
+	TCA_RONDO_STAT_DROPS_ACK,	/* by the ACK filter */
+	TCA_RONDO_STAT_L4S_MARKS,	/* not counted in ECN_MARKS */
+	TCA_RONDO_STAT_LIGHT_P50,	/* delay of packets with none behind in their flow */
+	TCA_RONDO_STAT_LIGHT_P99,
+	TCA_RONDO_STAT_BULK_P50,	/* delay of the others */
+	TCA_RONDO_STAT_BULK_P99,
 	__TCA_RONDO_STAT_MAX
 };
 

@@ -36,6 +36,25 @@ static const char *const aqms[] = {
 	[RONDO_AQM_NONE] = "nocodel",
 };
 
+static const char *const ack_filters[] = {
+	[RONDO_ACK_KEEP] = "no-ack-filter",
+	[RONDO_ACK_FILTER] = "ack-filter",
+	[RONDO_ACK_AGGRESSIVE] = "ack-filter-aggressive",
+};
+
+static const char *const l4s_modes[] = {
+	[RONDO_L4S_OFF] = "nol4s",
+	[RONDO_L4S_ON] = "l4s",
+};
+
+static const char *const diffservs[] = {
+	[RONDO_DIFFSERV_BESTEFFORT] = "besteffort",
+	[RONDO_DIFFSERV_3] = "diffserv3",
+	[RONDO_DIFFSERV_4] = "diffserv4",
+	[RONDO_DIFFSERV_8] = "diffserv8",
+	[RONDO_DIFFSERV_PRECEDENCE] = "precedence",
+};
+
 static const char *const profiles[] = {
 	[RONDO_PROFILE_CBR] = "cbr",
 	[RONDO_PROFILE_RTVBR] = "rtvbr",
@@ -58,6 +77,7 @@ static const char *const directions[] = { "egress", "ingress" };
 static const char *const ecns[] = { "noecn", "ecn" };
 static const char *const splits[] = { "no-split-gso", "split-gso" };
 static const char *const nats[] = { "nonat", "nat" };
+static const char *const washes[] = { "nowash", "wash" };
 
 /*
  * Options are printed in this order. Overhead must precede framing: "raw" also resets the framing,
@@ -154,6 +174,15 @@ const struct opt options[] = {
 		.type = VALUE_DSCP, .unset = "none", .classes = ALL,
 		.help = "code points that choose this class",
 	}, {
+		.attr = TCA_RONDO_DIFFSERV, .key = "diffserv",
+		.type = VALUE_CHOICE, .names = diffservs, .max = RONDO_DIFFSERV_PRECEDENCE,
+		.qdiscs = ALL,
+		.help = "classes for the usual code points",
+	}, {
+		.attr = TCA_RONDO_WASH, .key = "wash",
+		.type = VALUE_BOOL, .names = washes, .max = 1, .qdiscs = ALL,
+		.help = "whether the DSCP is cleared",
+	}, {
 		.attr = TCA_RONDO_DEFAULT, .word = "default", .key = "default_minor",
 		.type = VALUE_MINOR, .max = RONDO_MINOR_MAX, .unset = "none", .qdiscs = ALL,
 		.help = "class of packets that nothing else places",
@@ -205,6 +234,17 @@ const struct opt options[] = {
 		.type = VALUE_CHOICE, .names = aqms, .min = RONDO_AQM_CODEL, .max = RONDO_AQM_NONE,
 		.qdiscs = ALL, .classes = ALL, .flags = OPTION_INHERIT,
 		.help = "whether CoDel runs on each queue",
+	}, {
+		.attr = TCA_RONDO_ACK_FILTER, .key = "ack_filter",
+		.type = VALUE_CHOICE, .names = ack_filters,
+		.min = RONDO_ACK_KEEP, .max = RONDO_ACK_AGGRESSIVE,
+		.qdiscs = ALL, .classes = ALL, .flags = OPTION_INHERIT,
+		.help = "whether superseded TCP ACKs are dropped",
+	}, {
+		.attr = TCA_RONDO_L4S, .key = "l4s",
+		.type = VALUE_CHOICE, .names = l4s_modes, .min = RONDO_L4S_OFF, .max = RONDO_L4S_ON,
+		.qdiscs = ALL, .classes = ALL, .flags = OPTION_INHERIT,
+		.help = "whether ECT(1) is marked at a short delay",
 	}, {
 		.attr = TCA_RONDO_Z, .word = "z", .key = "z",
 		.type = VALUE_COUNT, .min = 1, .max = RONDO_Z_MAX, .qdiscs = PDRR,

@@ -76,6 +76,8 @@ void rondo_derive_class(struct rondo_sched *q, struct rondo_class *cl)
 	leaf->codel = !needs.no_aqm && (conf->aqm ?: q->conf.aqm) == RONDO_AQM_CODEL;
 	leaf->min_target = needs.min_target;
 	leaf->limit = conf->limit ?: U32_MAX;
+	cl->ack_filter = needs.no_aqm ? RONDO_ACK_KEEP : conf->ack_filter ?: q->conf.ack_filter;
+	rondo_choose_enqueue(q, cl);
 
 	/* What is queued already was not metered against a new contract. */
 	guarded = min_t(u64, RONDO_GUARD_FACTOR * needs.backlog, RONDO_BACKLOG_MAX);

@@ -21,6 +21,17 @@ static const char *const rondo_aqm_words[] = {
 	[RONDO_AQM_NONE]	= "nocodel",
 };
 
+static const char *const rondo_ack_words[] = {
+	[RONDO_ACK_KEEP]	= "no-ack-filter",
+	[RONDO_ACK_FILTER]	= "ack-filter",
+	[RONDO_ACK_AGGRESSIVE]	= "ack-filter-aggressive",
+};
+
+static const char *const rondo_l4s_words[] = {
+	[RONDO_L4S_OFF]		= "nol4s",
+	[RONDO_L4S_ON]		= "l4s",
+};
+
 static const char *const rondo_ecn_words[] = { "noecn", "ecn" };
 
 static const struct rondo_option rondo_qdisc_options[] = {
@@ -59,6 +70,14 @@ static const struct rondo_option rondo_qdisc_options[] = {
 	  RONDO_QDISC_FIELD(flow_mode), .initial = RONDO_FLOW_FLOWS, .flags = RONDO_INHERITED },
 	{ RONDO_OPTION(AQM, "codel", COUNT, RONDO_AQM_CODEL, RONDO_AQM_NONE),
 	  RONDO_QDISC_FIELD(aqm), .initial = RONDO_AQM_CODEL, .flags = RONDO_INHERITED },
+	{ RONDO_OPTION(ACK_FILTER, "ack-filter", COUNT, RONDO_ACK_KEEP, RONDO_ACK_AGGRESSIVE),
+	  RONDO_QDISC_FIELD(ack_filter), .initial = RONDO_ACK_KEEP, .flags = RONDO_INHERITED },
+	{ RONDO_OPTION(L4S, "l4s", COUNT, RONDO_L4S_OFF, RONDO_L4S_ON),
+	  RONDO_QDISC_FIELD(l4s), .initial = RONDO_L4S_OFF, .flags = RONDO_INHERITED },
+	{ RONDO_OPTION(WASH, "wash", COUNT, 0, 1),
+	  RONDO_QDISC_FIELD(wash), .flags = RONDO_INHERITED },
+	{ RONDO_OPTION(DIFFSERV, "diffserv preset", COUNT, 0, RONDO_DIFFSERV_PRECEDENCE),
+	  RONDO_QDISC_FIELD(diffserv) },
 	{}
 };
 
@@ -75,6 +94,10 @@ static const struct rondo_option rondo_class_options[] = {
 	  .flags = RONDO_NEEDS_QUEUE },
 	{ RONDO_OPTION(AQM, "codel", COUNT, 0, RONDO_AQM_NONE),
 	  RONDO_CLASS_FIELD(aqm), .words = rondo_aqm_words, .flags = RONDO_NEEDS_QUEUE },
+	{ RONDO_OPTION(ACK_FILTER, "ack-filter", COUNT, 0, RONDO_ACK_AGGRESSIVE),
+	  RONDO_CLASS_FIELD(ack_filter), .words = rondo_ack_words, .flags = RONDO_NEEDS_QUEUE },
+	{ RONDO_OPTION(L4S, "l4s", COUNT, 0, RONDO_L4S_ON),
+	  RONDO_CLASS_FIELD(l4s), .words = rondo_l4s_words, .flags = RONDO_NEEDS_QUEUE },
 	{ RONDO_OPTION(DSCP, "dscp", COUNT, S64_MIN, S64_MAX),
 	  RONDO_CLASS_FIELD(dscp), .flags = RONDO_NEEDS_LEAF },
 	{}

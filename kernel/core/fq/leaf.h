@@ -109,21 +109,30 @@ static __always_inline void rondo_leaf_uncount(struct rondo_fq *fq, struct rondo
 	fq->qlen -= packets;
 }
 
-/* Take the first packet of @flow, of @host. If that was its last, close the flow next. */
-static __always_inline struct sk_buff *rondo_leaf_pop(struct rondo_fq *fq, struct rondo_leaf *leaf,
-						      struct rondo_host *host,
-						      struct rondo_flow *flow)
+/* Take the packet at @link out of @flow, of @host. It is the flow's first, or not its last. */
+static __always_inline struct sk_buff *rondo_leaf_take(struct rondo_fq *fq, struct rondo_leaf *leaf,
+						       struct rondo_host *host,
+						       struct rondo_flow *flow,
+						       struct sk_buff **link)
 {
-	struct sk_buff *skb = flow->head;
+	struct sk_buff *skb = *link;
 	u32 mem = rondo_skb_cb(skb)->mem;
 
-	flow->head = skb->next;
+	*link = skb->next;
 	skb_mark_not_on_list(skb);
 	flow->member.mem -= mem;
 	if (host)
 		host->member.mem -= mem;
 	rondo_leaf_uncount(fq, leaf, 1, qdisc_pkt_len(skb), mem);
 	return skb;
+}
+
+/* Take the first packet of @flow. If that was its last, close the flow next. */
+static __always_inline struct sk_buff *rondo_leaf_pop(struct rondo_fq *fq, struct rondo_leaf *leaf,
+						      struct rondo_host *host,
+						      struct rondo_flow *flow)
+{
+	return rondo_leaf_take(fq, leaf, host, flow, &flow->head);
 }
 
 /* The member whose turn it is, in a group that is not empty. */

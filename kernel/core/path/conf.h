@@ -26,6 +26,10 @@ struct rondo_conf {
 	u8 nat;
 	u8 flow_mode;
 	u8 aqm;
+	u8 ack_filter;
+	u8 l4s;
+	u8 wash;
+	u8 diffserv;
 	u32 priv[4];			/* the kind's own options */
 };
 
@@ -42,6 +46,8 @@ struct rondo_class_conf {
 	u32 limit;
 	u8 flow_mode;
 	u8 aqm;
+	u8 ack_filter;
+	u8 l4s;
 	u32 priv[6];			/* the kind's own options */
 };
 

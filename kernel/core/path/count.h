@@ -72,6 +72,7 @@ static inline void rondo_losses_add(struct rondo_losses *sum, const struct rondo
 	for (cause = 0; cause < RONDO_CAUSES; cause++)
 		sum->drops[cause] += sign * losses->drops[cause];
 	sum->marks += sign * losses->marks;
+	sum->l4s_marks += sign * losses->l4s_marks;
 }
 
 #endif

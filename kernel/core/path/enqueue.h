@@ -158,7 +158,7 @@ static int rondo_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff 
 	if (IS_ERR(common))
 		return rondo_filtered(q, -PTR_ERR(common), skb, to_free);
 	cl = container_of(common, struct rondo_class, common);
-	if (unlikely(skb_is_gso(skb) || cl->child || q->lone ||
+	if (unlikely(skb_is_gso(skb) || cl->general || q->lone ||
 		     sch->qstats.backlog > RONDO_BACKLOG_MAX))
 		return rondo_enqueue_general(q, cl, skb, to_free);
 

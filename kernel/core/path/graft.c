@@ -67,5 +67,6 @@ struct Qdisc *rondo_child_replace(struct rondo_sched *q, struct rondo_class *cl,
 	}
 	cl->child = new;
 	cl->child_drops = 0;
+	rondo_choose_enqueue(q, cl);
 	return old;
 }

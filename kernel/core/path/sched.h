@@ -51,6 +51,7 @@ enum rondo_cause {
 	RONDO_DROP_CODEL,
 	RONDO_DROP_LIMIT,
 	RONDO_DROP_MEMORY,
+	RONDO_DROP_ACK,
 	RONDO_DROP_OTHER,
 	RONDO_CAUSES
 };
@@ -58,7 +59,7 @@ enum rondo_cause {
 /* Those of an inner class are the sum over its subtree, worked out when they are read. */
 struct rondo_losses {
 	u64 drops[RONDO_CAUSES];
-	u64 marks;
+	u64 marks, l4s_marks;
 };
 
 struct rondo_class {
@@ -81,6 +82,8 @@ struct rondo_class {
 	struct Qdisc *child;		/* grafted in place of the built-in leaf */
 	struct rondo_class_common common;
 	u8 state;
+	u8 ack_filter;			/* RONDO_ACK_* in force */
+	bool general;			/* its packets take rondo_enqueue_general() */
 	u64 priv[];			/* the kind's */
 };
 
@@ -182,6 +185,12 @@ static inline struct rondo_siblings *rondo_children_of(struct rondo_sched *q,
 						       const struct rondo_class *parent)
 {
 	return parent ? parent->children : &q->root;
+}
+
+/* Call this when the graft of @cl, its ACK filter or the qdisc's wash has changed. */
+static inline void rondo_choose_enqueue(const struct rondo_sched *q, struct rondo_class *cl)
+{
+	cl->general = cl->child || q->conf.wash || cl->ack_filter != RONDO_ACK_KEEP;
 }
 
 /* cl->parent, but known to be NULL at compile time in a kind without a tree. */
