@@ -17,6 +17,8 @@ QDISC_SETTINGS = [
     ("target 5001us", "target", "target auto"), ("interval 1000001us", "interval", "rtt auto"),
     ("noecn", "ecn", "ecn"), ("no-split-gso", "split_gso", "split-gso"), ("nat", "nat", "nonat"),
     ("dual-dsthost", "flow_mode", "flows"), ("nocodel", "aqm", "codel"),
+    ("ack-filter-aggressive", "ack_filter", "no-ack-filter"), ("l4s", "l4s", "nol4s"),
+    ("wash", "wash", "nowash"),
 ]
 OWN_QDISC_SETTINGS = {
     "pdrr": [("z 63", "z", "z 8"), ("anchor sliding", "anchor", "anchor round")],
@@ -97,7 +99,9 @@ def set_and_undo(t, device, minor, settings):
 def each_qdisc_setting(t):
     device = Device(t, "", "weight 3 ceil 1mbit")
     settings = qdisc_settings(t.kind)
-    t.equal("options tried", {name for _, name, _ in settings}, set(device.options()[0]))
+    # A preset changes more than its own option, and is left to test_presets.py.
+    t.equal("options tried", {name for _, name, _ in settings} | {"diffserv"},
+            set(device.options()[0]))
     # "raw" resets the framing too, so the framing is undone first.
     set_and_undo(t, device, 0, sorted(settings, key=lambda setting: setting[1] != "framing"))
 
@@ -105,8 +109,10 @@ def each_qdisc_setting(t):
 @case(kinds=KINDS)
 def each_class_setting(t):
     device = Device(t, "bandwidth 100mbit", "", "weight 5")
-    # "inherit" resets both leaf words, so the one that is to stay is given again.
-    leaf = [("dual-srchost", "flow_mode", "inherit nocodel"), ("nocodel", "aqm", "inherit")]
+    # "inherit" resets all leaf words, so those that are to stay are given again.
+    leaf = [("dual-srchost", "flow_mode", "inherit nocodel ack-filter l4s"),
+            ("nocodel", "aqm", "inherit ack-filter l4s"),
+            ("ack-filter", "ack_filter", "inherit l4s"), ("l4s", "l4s", "inherit")]
     set_and_undo(t, device, 1, CLASS_SETTINGS + leaf)
     if t.kind in CONTRACT_SETTINGS:
         device.host.tc(device.cls(1, "rate 1mbit"))
@@ -127,7 +133,7 @@ def copy_by_show(t, device, verb):
 @case(kinds=KINDS)
 def show_typed_back(t):
     device = Device(t, typed(qdisc_settings(t.kind)), typed(CLASS_SETTINGS) + " flowblind", "",
-                    "nocodel")
+                    "nocodel no-ack-filter nol4s")
     copy_by_show(t, device, "add")
 
     # Over settings that differ, a line must undo as well as set.

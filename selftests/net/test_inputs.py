@@ -19,9 +19,10 @@ QDISC = dict(bandwidth=(*RATE, 0), overhead=(-64, 256, -32768), mpu=(0, 256), fr
              ingress=FLAG, quantum=(*SIZE, 0), weights=(1, 65535), default=(0, 0xffff),
              fwmark=(0, (1 << 32) - 1), limit=(0, 1 << 24), memory_limit=(1024, 1 << 30, 0),
              target=(0, 10 ** 9), interval=(0, 10 ** 9), ecn=FLAG, split_gso=FLAG, nat=FLAG,
-             flow_mode=(1, 4), aqm=(1, 2))
+             flow_mode=(1, 4), aqm=(1, 2), ack_filter=(1, 3), l4s=(1, 2), wash=FLAG,
+             diffserv=(0, 4))
 CLASS = dict(weight=(1, 65535), ceil=(*RATE, 0), dscp=(0, (1 << 64) - 1), limit=(0, 1 << 24),
-             flow_mode=(0, 4), aqm=(0, 2))
+             flow_mode=(0, 4), aqm=(0, 2), ack_filter=(0, 3), l4s=(0, 2))
 CONTRACT = dict(rate=(*RATE, 0), delay=(0, 2 * 10 ** 6), burst=(64, 1 << 28, 0))
 OWN_QDISC = dict(pdrr=dict(z=(1, 64), anchor=FLAG, quanta=SIZE), srrplus=dict(mode=(0, 2)),
                  hrr=dict(wmax=(0, 1 << 30)))
@@ -138,7 +139,8 @@ def odd_frames():
 
 
 # Everything that reads or writes a header, and lengths that would come out negative
-READERS = "dual-srchost nat overhead -64 atm target 1us interval 10us ecn limit 10000"
+READERS = ("dual-srchost nat overhead -64 atm target 1us interval 10us ecn limit 10000 wash "
+           "ack-filter-aggressive l4s")
 
 
 @case(kinds=KINDS, quick=True)
@@ -190,7 +192,7 @@ def odd_offload(t):
     """Packets that claim to be TCP segments, as a virtual machine may send them."""
     rig = Rig(t)
     for words in "split-gso", "no-split-gso":
-        rig.build(f"{HOLD} {words} overhead 20 atm dual-srchost nocodel")
+        rig.build(f"{HOLD} {words} overhead 20 atm dual-srchost nocodel wash ack-filter")
         rig.send(1)
         rig.sender.aim(handle("1:1"))
         good = frames.offload(4, 100)

@@ -125,6 +125,19 @@ static void print_presets(void)
 	fputc('\n', stderr);
 }
 
+/* Names each option that "inherit" resets by one of its words. */
+static void print_inherit(struct scope scope)
+{
+	struct text words = {};
+
+	for (const struct opt *opt = NULL; option_next(&opt, scope);)
+		if (opt->flags & OPTION_INHERIT)
+			text_append(&words, "%s%s", *words.s ? " " : "",
+				    opt->word ?: opt->names[opt->min]);
+	print_row(INHERIT_WORD, "follow the qdisc again in:");
+	print_row("", words.s);
+}
+
 void help_print(struct scope scope)
 {
 	const char *kind = kind_names[scope.kind];
@@ -137,7 +150,7 @@ void help_print(struct scope scope)
 			print_option(&rtt_option);
 	}
 	if (scope.is_class)
-		print_row(INHERIT_WORD, "take the last two from the qdisc again");
+		print_inherit(scope);
 	else
 		print_presets();
 	/* "rondo check" reads the version from this line. */

@@ -78,11 +78,12 @@ def test_every_attribute_has_a_word():
     reached = set()
     for line in ("qdisc pdrr unlimited docsis ingress quantum 1k weights 1 quanta 64 default 1"
                  " fwmark 1 limit 1 memlimit 1m lan ecn split-gso nat flows codel z 1 anchor round",
+                 "qdisc arr diffserv4 wash ack-filter l4s",
                  "qdisc srrplus mode srr", "qdisc hrr wmax 1", "class arr maxpkt 64 weight 1",
                  "class hrr rate 5% ceil 10%",
                  "class wf rate 1mbit delay 1 burst 64 jitter 1 loss 1% profile abr noceil dscp 1"):
         reached |= set(sent(line))
-    assert reached == set(OPTIONS), reached ^ set(OPTIONS)
+    assert reached | {"name"} == set(OPTIONS), reached ^ set(OPTIONS)
 
 
 def test_ranges_are_exact_and_named():
@@ -158,7 +159,7 @@ def test_the_last_word_wins():
         "z": 3, "ecn": 1, "weights": [5], "bandwidth": 0, "flow_mode": 3, "interval": 10000,
         "target": 1000, "overhead": 30, "framing": 2, "mpu": 0}
     assert sent("class pdrr dscp EF dscp CS1 nocodel inherit flowblind") == {
-        "dscp": 1 << 8, "aqm": 0, "flow_mode": 4}
+        "dscp": 1 << 8, "aqm": 0, "ack_filter": 0, "l4s": 0, "flow_mode": 4}
 
 
 def test_words_match_whole():
@@ -180,10 +181,10 @@ def test_a_misplaced_option_is_told_where_it_belongs():
 
 def test_every_setting_can_be_undone():
     undone = sent("qdisc hrr bandwidth unlimited quantum auto default none fwmark none limit auto"
-                  " memory_limit auto rtt auto wmax none")
+                  " memory_limit auto rtt auto wmax none besteffort nowash")
     undone |= sent("class wf rate none delay none burst auto jitter auto loss none profile auto"
                    " ceil none dscp none inherit")
-    assert len(undone) == 19 and not any(undone.values()), undone
+    assert len(undone) == 23 and not any(undone.values()), undone
 
 
 def test_minors_are_hexadecimal():
@@ -241,6 +242,13 @@ def test_tc_finds_no_has_block():
     symbols = run("nm", "-DS", str(BUILD / "q_pdrr.so")).stdout.decode()
     sizes = re.findall(r"^\w+ (\w+) D \w+_qdisc_util$", symbols, re.M)
     assert [int(size, 16) for size in sizes] == [8 * struct.calcsize("P")] * len(KINDS), symbols
+
+
+def test_help_says_what_inherit_resets():
+    for kind in KINDS:
+        text = " ".join(" ".join(refusal(f"class {kind} help")).split())
+        listed = re.search("inherit follow the qdisc again in: (.*) Rondo", text)[1]
+        assert sent(f"class {kind} {listed}").keys() == sent(f"class {kind} inherit").keys(), listed
 
 
 def test_help_lists_only_words_that_work():

@@ -17,7 +17,9 @@ QDISC_WORDS = (
     "limit 20", "limit 300", "limit auto", "memory_limit 1024", "memory_limit 64kb",
     "memory_limit auto", "target 1us interval 10us", "rtt 10ms", "rtt auto", "ecn", "noecn", "nat",
     "nonat", "split-gso", "flows", "flowblind", "dual-srchost", "dual-dsthost", "codel", "nocodel",
-    "weights 1", "weights 65535 1", "weights 4 2 1 9")
+    "weights 1", "weights 65535 1", "weights 4 2 1 9", "wash", "nowash", "ack-filter",
+    "ack-filter-aggressive", "no-ack-filter", "l4s", "nol4s", "besteffort", "besteffort",
+    "diffserv3", "diffserv4", "diffserv8", "precedence")
 KIND_WORDS = {
     "pdrr": ("z 1", "z 7", "z 64", "anchor round", "anchor sliding",
              "quanta 64 1514 16mb 300 300 9000", "weights 1 2 3 4 5 6"),
@@ -27,7 +29,8 @@ KIND_WORDS = {
 CLASS_WORDS = (
     "ceil 8kbit", "ceil 300kbit", "ceil 3mbit", "ceil 400gbit", "noceil", "noceil", "limit 1",
     "limit 10", "limit auto", "dscp ef", "dscp cs1,af11", "dscp none", "dscp none", "flows",
-    "flowblind", "dual-srchost", "dual-dsthost", "codel", "nocodel", "inherit", "inherit")
+    "flowblind", "dual-srchost", "dual-dsthost", "codel", "nocodel", "inherit", "inherit",
+    "ack-filter", "ack-filter-aggressive", "no-ack-filter", "l4s", "nol4s")
 WEIGHTS = ("weight 1", "weight 2", "weight 3", "weight 100", "weight 4097", "weight 65535")
 RATES = ("rate 1kbit", "rate 8kbit", "rate 100kbit", "rate 1mbit", "rate 40mbit", "rate none")
 CONTRACTS = {
@@ -52,9 +55,11 @@ WILD_VERDICTS = (" action drop", " action trap", " action mirred egress redirect
 
 # For transactions, in the units of rondo.h
 QDISC_VALUES = dict(bandwidth=(0, 2500, 250_000, 12_500_000), limit=(0, 1, 300), default=(0, 1, 6),
-                    overhead=(-64, 256), quantum=(0, 64), flow_mode=(1, 2, 3, 4))
+                    overhead=(-64, 256), quantum=(0, 64), flow_mode=(1, 2, 3, 4), wash=(0, 1),
+                    ack_filter=(1, 2, 3), l4s=(1, 2), diffserv=(0, 0, 2))
 CLASS_VALUES = dict(ceil=(0, 0, 1000, 375_000), ceil_part=(10 ** 8, 10 ** 9), limit=(0, 1, 10),
-                    dscp=(0, 0, 1 << 46), flow_mode=(0, 1, 2, 3, 4), aqm=(0, 1, 2))
+                    dscp=(0, 0, 1 << 46), flow_mode=(0, 1, 2, 3, 4), aqm=(0, 1, 2),
+                    ack_filter=(0, 1, 2, 3), l4s=(0, 1, 2))
 SHARES = dict(weight=(1, 2, 100, 65535), quantum=(64, 1514, 1 << 24), rate=(125, 1000, 12_500))
 
 MINORS = range(1, 7)
