@@ -9,11 +9,14 @@ import math
 import os
 import signal
 import time
+from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Optional, Sequence
 
 from .checks import Failure
 from .netns import Namespace
+
+NOT_ECT, ECT1, ECT0, CE = range(4)
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,8 @@ class Stream:
     dst: str = ""
 
     # TCP
-    cc: str = ""
+    cc: str = ""                # at both ends
+    sample: float = 0           # how often to read each flow's round trip; by default 0.2
 
     # UDP and raw frames
     rate: float = 0             # of all flows together
@@ -54,7 +58,8 @@ class Stream:
     burst: int = 1              # back to back; the average rate stays
     on: float = 0               # send for so long, then pause for off
     off: float = 0
-    ect: bool = False
+    ect: bool = False           # ECT(0)
+    ect1: bool = False          # ECT(1). With both, packets leave as CE
     gso: int = 0                # segments in each offload packet
     linger: float = 0           # give up after so long without an arrival; by default 0.5 or more
     trace: bool = False         # fills Result.arrivals
@@ -73,12 +78,13 @@ class Stream:
         times = dict(start=self.start, stop=seconds if self.stop is None else self.stop,
                      warm=self.start + (warmup if self.warmup is None else self.warmup),
                      period=self.burst * (self.gso or 1) / pps if pps else 0,
-                     on=self.on, off=self.off, bin=self.bin, linger=self.linger)
+                     on=self.on, off=self.off, bin=self.bin, linger=self.linger,
+                     sample=self.sample)
         settings: dict[str, object] = dict(
             {name: round(value * 1e9) for name, value in times.items()},
             overhead={"udp": ip + 8, "tcp": ip + 32, "raw": 0}[self.proto],
             sizes=":".join(map(str, sizes)), header=self.header.hex(), trace=int(self.trace),
-            tos=self.dscp << 2 | self.ect << 1, reverse=int(self.reverse))
+            tos=self.dscp << 2 | self.ect << 1 | self.ect1, reverse=int(self.reverse))
         for name in ("proto client server src dst dev peer cc port flows hosts priority classes "
                      "mark burst count gso").split():
             settings[name] = getattr(self, name)
@@ -128,12 +134,13 @@ class Result:
         # TCP
         self.goodput: float = data.get("payload", math.nan) * per_window
         self.resent: int = data.get("resent", 0)
-        self.rtt = milliseconds("rtt")
+        self.rtt = milliseconds("rtt")      # the mean of the senders' smoothed round trips
+        self.rtt_p50 = milliseconds("rtt_p50")
+        self.rtt_p99 = milliseconds("rtt_p99")
 
         # UDP and raw frames
         self.lost = self.sent - self.received
         self.reordered: int = data.get("reordered", 0)  # within a flow
-        self.marked: int = data.get("marked", 0)
         self.delay_min = milliseconds("delay_min")
         self.delay_p50 = milliseconds("delay_p50")
         self.delay_p99 = milliseconds("delay_p99")
@@ -142,6 +149,15 @@ class Result:
         trace = data.get("trace", [])
         self.arrivals = [Arrival(trace[i] / 1e9, trace[i + 1], trace[i + 2], trace[i + 3] / 1e6)
                          for i in range(0, len(trace), 4)]
+
+        # UDP: how many arrived with each DSCP, and with each value of the ECN field
+        self.dscps: Counter[int] = Counter()
+        self.ecns: Counter[int] = Counter()
+        for tos, packets in enumerate(data.get("tos", [])):
+            if packets:
+                self.dscps[tos >> 2] += packets
+                self.ecns[tos & 3] += packets
+        self.marked = self.ecns[CE]
 
 
 def order(results: Sequence[Result]) -> list[int]:

@@ -10,7 +10,6 @@
 #include <linux/if_packet.h>
 #include <net/ethernet.h>
 #include <net/if.h>
-#include <netinet/ip.h>
 #include <netinet/udp.h>
 #include <poll.h>
 #include <stdio.h>
@@ -47,8 +46,9 @@ struct datagrams {
 	char packet[1 << 16];
 
 	int64_t next_burst, next_read, last_event, last_arrival;
-	int64_t sends, sent, received, reordered, marked, gap_max;
+	int64_t sends, sent, received, reordered, gap_max;
 	struct series delays, flow_bytes, bins, trace;
+	struct series tos;	/* arrivals, by their DSCP and ECN byte */
 };
 
 static int sink(int fd)
@@ -243,8 +243,8 @@ static void receive_one(struct stream *s, struct msghdr *msg, size_t len)
 	for (struct cmsghdr *c = CMSG_FIRSTHDR(msg); c; c = CMSG_NXTHDR(msg, c)) {
 		if (c->cmsg_level == SOL_SOCKET)
 			memcpy(&ts, CMSG_DATA(c), sizeof(ts));
-		else if (IPTOS_ECN(*CMSG_DATA(c)) == IPTOS_ECN_CE)
-			d->marked++;
+		else
+			series_add(&d->tos, *CMSG_DATA(c), 1);
 	}
 	account(s, &probe, ts.tv_sec * SEC + ts.tv_nsec - epoch, len + s->overhead);
 }
@@ -291,35 +291,19 @@ static int64_t datagram_run(struct stream *s)
 	return all_sent(s, d) ? d->next_read : MIN(d->next_read, d->next_burst);
 }
 
-static int compare(const void *a, const void *b)
-{
-	const int64_t *x = a, *y = b;
-
-	return (*x > *y) - (*x < *y);
-}
-
 static void datagram_report(struct stream *s)
 {
 	struct datagrams *d = s->state;
-	int64_t *delays = d->delays.value;
-	size_t n = d->delays.len;
 
 	print_number("sent", d->sent);
 	print_number("received", d->received);
 	print_number("reordered", d->reordered);
-	print_number("marked", d->marked);
 	print_number("gap_max", MAX(d->gap_max, s->stop - d->last_arrival));
 	print_series("flow_bytes", &d->flow_bytes);
 	print_series("bins", &d->bins);
 	print_series("trace", &d->trace);
-	if (!n)
-		return;
-
-	qsort(delays, n, sizeof(*delays), compare);
-	print_number("delay_min", delays[0]);
-	print_number("delay_p50", delays[n / 2]);
-	print_number("delay_p99", delays[(n * 99 + 99) / 100 - 1]);
-	print_number("delay_max", delays[n - 1]);
+	print_series("tos", &d->tos);
+	print_spread("delay", &d->delays);
 }
 
 const struct protocol datagram_protocol = {

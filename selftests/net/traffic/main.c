@@ -37,7 +37,7 @@ static const struct {
 	NUMBER(port), NUMBER(flows), NUMBER(hosts), NUMBER(priority), NUMBER(classes),
 	NUMBER(mark), NUMBER(tos), NUMBER(reverse), NUMBER(overhead), NUMBER(start), NUMBER(warm),
 	NUMBER(stop), NUMBER(on), NUMBER(off), NUMBER(bin), NUMBER(linger), NUMBER(period),
-	NUMBER(burst), NUMBER(count), NUMBER(gso), NUMBER(trace),
+	NUMBER(burst), NUMBER(count), NUMBER(gso), NUMBER(trace), NUMBER(sample),
 };
 
 int64_t epoch;

@@ -26,7 +26,7 @@ struct stream {
 	char *proto, *client, *server, *src, *dst, *dev, *peer, *header, *sizes, *cc;
 	int64_t port, flows, hosts, priority, classes, mark, tos, reverse, overhead;
 	int64_t start, warm, stop, on, off, bin, linger;
-	int64_t period, burst, count, gso, trace;
+	int64_t period, burst, count, gso, trace, sample;
 
 	int64_t due;
 	void *state;
@@ -64,5 +64,6 @@ void series_append(struct series *series, int64_t value);
 void series_add(struct series *series, size_t index, int64_t amount);
 void print_number(const char *key, int64_t value);
 void print_series(const char *key, const struct series *series);
+void print_spread(const char *key, struct series *series);
 
 #endif

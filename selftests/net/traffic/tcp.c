@@ -30,8 +30,9 @@ struct connections {
 	struct end *senders, *receivers;
 	enum { WAITING, WARMING, MEASURING } phase;
 	struct totals total;
-	int64_t rtt_sum, rtt_samples, next_sample, next_bin, binned;
+	int64_t rtt_sum, next_sample, next_bin, binned;
 	struct series flows, bins;	/* of segments */
+	struct series rtts;
 };
 
 static int zeros;
@@ -61,6 +62,13 @@ static struct tcp_info info(const struct end *end)
 	return info;
 }
 
+/* On both ends and before the handshake, since DCTCP asks for ECN and echoes it in its own way */
+static void choose_cc(const struct stream *s, int fd)
+{
+	if (s->cc)
+		must(setsockopt(fd, IPPROTO_TCP, TCP_CONGESTION, s->cc, strlen(s->cc)), s->cc);
+}
+
 static void set_up(const struct stream *s, struct end *end, int flow, bool sends)
 {
 	const struct linger reset = { .l_onoff = 1 };
@@ -68,13 +76,10 @@ static void set_up(const struct stream *s, struct end *end, int flow, bool sends
 	end->sends = sends;
 	must(fcntl(end->fd, F_SETFL, O_NONBLOCK), "fcntl");
 	must(setsockopt(end->fd, SOL_SOCKET, SO_LINGER, &reset, sizeof(reset)), "SO_LINGER");
-	if (!sends) {
+	if (sends)
+		label_socket(s, end->fd, flow);
+	else
 		set_option(end->fd, SOL_SOCKET, SO_RCVLOWAT, 1 << 16);
-		return;
-	}
-	label_socket(s, end->fd, flow);
-	if (s->cc)
-		must(setsockopt(end->fd, IPPROTO_TCP, TCP_CONGESTION, s->cc, strlen(s->cc)), s->cc);
 }
 
 static void tcp_open(struct stream *s)
@@ -98,10 +103,12 @@ static void tcp_open(struct stream *s)
 
 	enter(s->server);
 	listener.fd = server_socket(s, SOCK_STREAM);
+	choose_cc(s, listener.fd);
 	must(listen(listener.fd, s->flows), "listen");
 	enter(s->client);
 	for (int i = 0; i < s->flows; i++) {
 		clients[i].fd = client_socket(s, SOCK_STREAM, i);
+		choose_cc(s, clients[i].fd);
 		set_up(s, &clients[i], i, !s->reverse);
 		if (connect(clients[i].fd, &server.any, sizeof(server)) && errno != EINPROGRESS)
 			err(1, "connect");
@@ -170,10 +177,13 @@ static int64_t tcp_run(struct stream *s)
 		c->phase = MEASURING;
 	}
 	if (time >= c->next_sample) {
-		for (int i = 0; i < s->flows; i++)
-			c->rtt_sum += info(&c->senders[i]).tcpi_rtt * 1000LL;
-		c->rtt_samples += s->flows;
-		c->next_sample = time + SAMPLE_EVERY;
+		for (int i = 0; i < s->flows; i++) {
+			int64_t rtt = info(&c->senders[i]).tcpi_rtt * 1000LL;
+
+			c->rtt_sum += rtt;
+			series_append(&c->rtts, rtt);
+		}
+		c->next_sample = time + (s->sample ?: SAMPLE_EVERY);
 	}
 	if (time < s->stop)
 		return MIN(MIN(c->next_sample, c->next_bin), s->stop);
@@ -206,7 +216,8 @@ static void tcp_report(struct stream *s)
 	print_number("received", c->total.segments_in);
 	print_number("resent", c->total.resent);
 	print_number("payload", c->total.bytes_in);
-	print_number("rtt", c->rtt_sum / c->rtt_samples);
+	print_number("rtt", c->rtt_sum / c->rtts.len);
+	print_spread("rtt", &c->rtts);
 	print_bytes(s, "flow_bytes", &c->flows);
 	print_bytes(s, "bins", &c->bins);
 }

@@ -128,3 +128,25 @@ void print_series(const char *key, const struct series *series)
 		printf("%s%" PRId64, i ? "," : "", series->value[i]);
 	putchar(']');
 }
+
+static int compare(const void *a, const void *b)
+{
+	const int64_t *x = a, *y = b;
+
+	return (*x > *y) - (*x < *y);
+}
+
+/* The least, the median, the 99th percentile and the most, if there are any. It sorts @series. */
+void print_spread(const char *key, struct series *series)
+{
+	int64_t *value = series->value;
+	size_t n = series->len;
+
+	if (!n)
+		return;
+	qsort(value, n, sizeof(*value), compare);
+	printf(", \"%s_min\": %" PRId64, key, value[0]);
+	printf(", \"%s_p50\": %" PRId64, key, value[n / 2]);
+	printf(", \"%s_p99\": %" PRId64, key, value[(n * 99 + 99) / 100 - 1]);
+	printf(", \"%s_max\": %" PRId64, key, value[n - 1]);
+}
