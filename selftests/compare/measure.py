@@ -24,7 +24,6 @@ class Figures(NamedTuple):
     light_p50: float
     light_p99: float
     light_loss: float
-    total: float        # the rate of all that loads the shaper which bulk crosses
 
 
 def shaper(row: Row, qdisc: str, dev: str, rate: float) -> list[str]:
@@ -83,9 +82,8 @@ def measure(t: Test, row: Row, qdisc: str) -> Figures:
                *(replace(s, sample=max(0.023, s.flows * 0.0023), linger=s.linger or 2)
                  for s in (row.bulk, *row.beside))]
     results = build(t, row, qdisc).run(row.seconds, *streams, warmup=row.warmup)
-    light, *loads = (describe(row, s, result) for s, result in zip(streams, results))
-    total = sum(load[0] for s, load in zip(streams[1:], loads) if s.reverse == row.bulk.reverse)
-    return Figures(*loads[0], *light[2:], light[1], total)
+    _, loss, p50, p99 = describe(row, probe, results[0])
+    return Figures(*describe(row, row.bulk, results[1]), p50, p99, loss)
 
 
 def main(qdiscs: str, *names: str) -> None:

@@ -33,11 +33,17 @@ class Row:
         """Of the shaper that bulk crosses."""
         return self.down if self.bulk.reverse else self.up
 
+    @property
+    def share(self) -> float:
+        """Of each flow that crosses it, if all get the same."""
+        return self.rate / sum(s.flows for s in (self.bulk, *self.beside)
+                               if s.reverse == self.bulk.reverse)
+
     def probe(self) -> Stream:
         """It goes the way of bulk, from its host, at no more than a quarter of a flow's share."""
-        share = self.rate * 1e6 / 8 / sum(s.flows for s in (self.bulk, *self.beside))
-        return self.light or udp(size=PROBE_BYTES, pps=min(PROBE_PPS, share / 4 / PROBE_BYTES),
-                                 reverse=self.bulk.reverse, host=self.bulk.host)
+        pps = min(PROBE_PPS, self.share / 4 * 1e6 / 8 / PROBE_BYTES)
+        return self.light or udp(size=PROBE_BYTES, pps=pps, reverse=self.bulk.reverse,
+                                 host=self.bulk.host)
 
 
 CASES = [
