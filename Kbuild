@@ -7,10 +7,10 @@ obj-m += kernel/sch_arr.o
 obj-m += kernel/sch_wf.o
 
 rondo-core := main
-rondo-core += $(addprefix classify/,classifier headers)
+rondo-core += $(addprefix classify/,ack classifier headers link_layer)
 rondo-core += $(addprefix fq/,aqm evict fq leaf pool)
 rondo-core += $(addprefix shaper/,framing link)
-rondo-core += $(addprefix path/,arrival drop graft state)
+rondo-core += $(addprefix path/,ack_filter arrival drop graft state)
 rondo-core += $(addprefix config/,batch class_ops commit derive merge mtu options plan qdisc_ops \
 		report request rules share siblings stats transaction warnings)
 

@@ -9,6 +9,7 @@
  * probe: RONDO_HAVE_PKT_SEGS net/sch_generic.h pkt_segs
  * probe: RONDO_HAVE_QDISC_REASONS net/dropreason-qdisc.h QDISC_DROP_OVERLIMIT
  * probe: RONDO_HAVE_SKB_REASONS net/dropreason-core.h SKB_DROP_REASON_QDISC_CONGESTED
+ * probe: RONDO_HAVE_LINUX_UNALIGNED linux/unaligned.h get_unaligned_be16
  */
 #ifndef RONDO_COMPAT_H
 #define RONDO_COMPAT_H
@@ -20,6 +21,13 @@
 /* Before 6.4, linux/netdevice.h declares skb_gso_segment(). */
 #ifdef RONDO_HAVE_NET_GSO
 #include <net/gso.h>
+#endif
+
+/* It moved in 6.12. */
+#ifdef RONDO_HAVE_LINUX_UNALIGNED
+#include <linux/unaligned.h>
+#else
+#include <asm/unaligned.h>
 #endif
 
 /* For point releases older than the helper. */

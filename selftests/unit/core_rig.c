@@ -263,6 +263,7 @@ int rig_enqueue(struct packet packet)
 		.host = packet.host,
 		.dscp = packet.dscp,
 		.ect = packet.ect,
+		.frame = packet.frame,
 		.born = stand_in.now,
 		.serial = rig.offered,
 	};

@@ -68,6 +68,7 @@ struct packet {
 	u16 segs;			/* over 1 for a GSO packet */
 	u8 dscp;
 	bool ect;
+	const u8 *frame;		/* of @len bytes from the EtherType on, for the ACK filter */
 };
 
 /* Takes the fields of a struct packet, and returns the NET_XMIT_* code. */

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The kernel functions that the core calls, and its header parser, for packets without bytes. */
+#include <asm/unaligned.h>
 #include <net/pkt_sched.h>
 
 #include "core/classify/headers.h"
@@ -165,4 +166,12 @@ u32 rondo_host_hash(const struct sk_buff *skb, bool by_source, bool undo_nat, u3
 int rondo_read_dscp(const struct sk_buff *skb)
 {
 	return skb->dscp;
+}
+
+void rondo_read_ack(const struct sk_buff *skb, struct rondo_ack *ack)
+{
+	if (skb->frame)
+		rondo_ack_parse(ack, skb->frame + 2, skb->len - 2, get_unaligned_be16(skb->frame));
+	else
+		ack->kind = RONDO_NOT_TCP;
 }

@@ -46,6 +46,27 @@ static bool rondo_has_inline_tag(const struct sk_buff *skb)
 	return eth_type_vlan(skb->protocol) && skb->dev && skb->dev->type == ARPHRD_ETHER;
 }
 
+/* Where the header starts that skb->protocol names. */
+static int rondo_protocol_offset(const struct sk_buff *skb)
+{
+	return rondo_has_inline_tag(skb) ? ETH_HLEN : skb_network_offset(skb);
+}
+
+/* Up to *@len bytes from that header on, in place or in @buffer. Sets *@len to how many. */
+static const u8 *rondo_peek(const struct sk_buff *skb, u8 *buffer, u32 *len)
+{
+	int offset = rondo_protocol_offset(skb);
+	const u8 *data = NULL;
+
+	if (offset >= 0 && offset < skb->len) {
+		*len = min(*len, skb->len - offset);
+		data = skb_header_pointer(skb, offset, *len, buffer);
+	}
+	if (!data)
+		*len = 0;
+	return data;
+}
+
 static void rondo_dissect(const struct sk_buff *skb, struct flow_dissector *dissector,
 			  void *keys, unsigned int flags)
 {
@@ -142,4 +163,15 @@ int rondo_read_dscp(const struct sk_buff *skb)
 
 	rondo_read_ip(skb, &ip);
 	return ip.control.addr_type ? ip.ip.tos >> 2 : -1;
+}
+
+void rondo_read_ack(const struct sk_buff *skb, struct rondo_ack *ack)
+{
+	u8 buffer[RONDO_ACK_HEADERS_MAX];
+	u32 len = sizeof(buffer);
+	const u8 *data = rondo_peek(skb, buffer, &len);
+
+	rondo_ack_parse(ack, data, len, ntohs(skb->protocol));
+	if (skb_vlan_tag_present(skb))
+		ack->ends.circuit.offloaded_vlan = skb_vlan_tag_get_id(skb);
 }

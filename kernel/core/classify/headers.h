@@ -1,14 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What is read from a packet's headers: its flow, its host and its DSCP. */
+/* What is read from a packet's headers: its flow, its host, its DSCP and its ACK. */
 #ifndef RONDO_CLASSIFY_HEADERS_H
 #define RONDO_CLASSIFY_HEADERS_H
 
 #include <linux/skbuff.h>
 
+#include "ack.h"
+
 void rondo_headers_init(void);
 u32 rondo_compute_flow_hash(struct sk_buff *skb);
 u32 rondo_host_hash(const struct sk_buff *skb, bool by_source, bool undo_nat, u32 seed);
 int rondo_read_dscp(const struct sk_buff *skb);
+void rondo_read_ack(const struct sk_buff *skb, struct rondo_ack *ack);
 
 static __always_inline u32 rondo_flow_hash(struct sk_buff *skb)
 {

@@ -11,6 +11,7 @@
 
 #include "../classify/headers.h"
 #include "../fq/leaf.h"
+#include "ack_filter.h"
 #include "drop.h"
 #include "graft.h"
 #include "lone.h"
@@ -92,11 +93,12 @@ static __always_inline struct rondo_flow *rondo_queue(struct rondo_sched *q,
 
 	len = qdisc_pkt_len(skb);
 	rondo_count_in(q, len);
+	skb->prev = rondo_flow_last(flow);
 	rondo_leaf_push(&q->fq, leaf, flow, skb, len);
 	return flow;
 }
 
-/* Any packet: one to be split, one for a grafted qdisc, or one that the backlog cannot hold. */
+/* Any packet: also one to be split, filtered, given to a grafted qdisc, or refused. */
 static noinline int rondo_enqueue_general(struct rondo_sched *q, struct rondo_class *named,
 					  struct sk_buff *skb, struct sk_buff **to_free)
 {
@@ -137,6 +139,8 @@ static noinline int rondo_enqueue_general(struct rondo_sched *q, struct rondo_cl
 		flow = rondo_queue(q, cl, skb);
 		arrival.added.packets++;
 		arrival.added.bytes += qdisc_pkt_len(skb);
+		if (cl->ack_filter != RONDO_ACK_KEEP)
+			rondo_ack_filter(q, cl, flow, &arrival);
 		if (rondo_fq_is_full(&q->fq, &cl->leaf))
 			rondo_make_room(q, cl, flow, rondo_skb_cb(skb)->mem, &arrival);
 	}

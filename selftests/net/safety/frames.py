@@ -11,7 +11,6 @@ IP, ARP, VLAN, IPV6, MPLS, PPPOE, QINQ = 0x0800, 0x0806, 0x8100, 0x86dd, 0x8847,
 ECT = 2
 
 _SOL_PACKET, _VNET_HDR, _SO_SNDBUFFORCE = 263, 15, 32
-_NO_OFFLOAD = bytes(10)
 
 
 def ethernet(protocol: int, payload: bytes) -> bytes:
@@ -26,6 +25,18 @@ def ipv4(protocol: int, payload: bytes, host: int = 0, tos: int = 0, fragment: i
 def ipv6(protocol: int, payload: bytes, host: int = 0, tos: int = 0) -> bytes:
     return struct.pack("!IHBBQQQQ", 6 << 28 | tos << 20, len(payload), protocol, 64,
                        0xfd01 << 48, host, 0xfd02 << 48, host) + payload
+
+
+def vlan(frame: bytes, number: int, protocol: int = VLAN) -> bytes:
+    """Return @frame with a further tag."""
+    return frame[:12] + struct.pack("!HH", protocol, number) + frame[12:]
+
+
+def pppoe(frame: bytes, session: int = 1) -> bytes:
+    """Return the IP packet of the untagged @frame inside a session."""
+    ppp = 0x57 if frame[12:14] == struct.pack("!H", IPV6) else 0x21
+    return ethernet(PPPOE, struct.pack("!BBHHH", 0x11, 0, session, len(frame) - 12, ppp) +
+                    frame[14:])
 
 
 def udp(length: int, flow: int = 0) -> bytes:
@@ -65,12 +76,16 @@ class Sender:
             self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_MARK, struct.pack("I", mark))
         self.priority, self.mark = priority, mark
 
-    def send(self, frame: bytes, mss: int = 0) -> bool:
-        """Return False if the qdisc reported a drop."""
+    def send(self, frame: bytes, mss: int = 0, linear: int = 0) -> bool:
+        """Return False if the qdisc reported a drop.
+
+        Of a frame that is longer than a page, only the first @linear bytes are in the skb's head.
+        """
         protocol = int.from_bytes(frame[12:14], "big")
         if not self.link_header:
             frame = frame[14:]
-        header = struct.pack("BBHHHH", 1, 1, 54, mss, 34, 16) if mss else _NO_OFFLOAD
+        header = struct.pack("BBHHHH", 1, 1, 54, mss, 34, 16) if mss else \
+            struct.pack("BBHHHH", 0, 0, linear, 0, 0, 0)
         try:
             self.socket.sendto(header + frame, (self.device, protocol))
         except OSError as error:

@@ -11,7 +11,7 @@ struct skb_shared_info {
 };
 
 struct sk_buff {
-	struct sk_buff *next;
+	struct sk_buff *next, *prev;
 	u32 len, truesize;
 	u32 priority, mark, hash;
 	bool l4_hash, sw_hash;
@@ -19,6 +19,7 @@ struct sk_buff {
 	struct skb_shared_info shinfo;
 	u8 *data;			/* of a netlink message, with room for truesize bytes */
 
+	const u8 *frame;		/* if it has bytes after all, from its EtherType on */
 	u32 host;
 	u8 dscp;
 	bool ect, ce;

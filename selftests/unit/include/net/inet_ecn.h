@@ -4,6 +4,8 @@
 
 #include <linux/skbuff.h>
 
+enum { INET_ECN_CE = 3, INET_ECN_MASK = 3 };
+
 static inline bool INET_ECN_set_ce(struct sk_buff *skb)
 {
 	skb->ce = skb->ect;
