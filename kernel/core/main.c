@@ -8,7 +8,7 @@
 #include "main.h"
 
 /* An idle class, with its kind's state and its two flows of the pool, must fit 1.25 KiB. */
-static_assert(sizeof(struct rondo_class) <= 768);
+static_assert(sizeof(struct rondo_class) <= 896);
 static_assert(sizeof(struct rondo_flow) <= 96);
 
 int rondo_register(struct rondo_ops *ops)

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * CoDel (RFC 8289) as one verdict for each packet that leaves a queue.
+ * CoDel's control law (RFC 8289) as one verdict for each packet that leaves a queue.
+ * As in cake's COBALT, the rate of signals decays while packets meet the target,
+ * instead of starting again, so it settles where the flow needs it.
  *
  * codel_dequeue() does not serve here: it reads the clock again, and it drops a
  * run of packets in one call, whereas `ingress` must charge each drop to the
@@ -14,52 +16,65 @@
 #include <linux/limits.h>
 #include <linux/math.h>
 #include <linux/math64.h>
+#include <linux/minmax.h>
 #include <linux/types.h>
-
-enum {
-	RONDO_CODEL_BELOW,	/* the last packet met the target */
-	RONDO_CODEL_ABOVE,	/* packets have missed it for less than an interval */
-	RONDO_CODEL_DROPPING,
-};
 
 /* Ready for use when zeroed. */
 struct rondo_codel {
-	u32 first;		/* when the first drop is due */
-	u32 next;		/* when the next drop is due */
+	u32 next;		/* when the next signal is due, if the target is missed until then */
 	u16 count;		/* its square root divides the interval */
-	u16 first_count;	/* count when dropping last began */
-	u8 state;
+	bool above;		/* the last packet missed the target */
 };
 
-/* A packet met the target, or left too little behind it to be a queue. */
+/* The square root of @count, with 8 fraction bits. */
+static inline u32 rondo_codel_root(u16 count)
+{
+	return int_sqrt((unsigned long)count << 16);
+}
+
+static inline u32 rondo_codel_step(const struct rondo_codel *c, u32 interval)
+{
+	return div_u64((u64)interval << 8, rondo_codel_root(c->count));
+}
+
+/*
+ * The count falls by one for each signal that was due but not needed. Those steps add up
+ * to lowering its root by one in two intervals, which needs no loop.
+ */
+static inline void rondo_codel_decay(struct rondo_codel *c, u32 now, u32 interval)
+{
+	u32 root = rondo_codel_root(c->count);
+
+	/* @next is at most an interval ahead. Anything else is in the past, wrapped or not. */
+	if (c->next - now > interval) {
+		root -= min_t(u64, root, div_u64((u64)(now - c->next) << 7, interval));
+		c->count = root * root >> 16;
+	}
+	c->count = c->count ?: 1;
+}
+
 static inline void rondo_codel_below(struct rondo_codel *c)
 {
-	c->state = RONDO_CODEL_BELOW;
+	c->above = false;
 }
 
 /* A packet missed the target. Returns true if it is to be dropped or marked. */
 static inline bool rondo_codel_above(struct rondo_codel *c, u32 now, u32 interval)
 {
-	if (c->state == RONDO_CODEL_BELOW) {
-		c->first = now + interval;
-		c->state = RONDO_CODEL_ABOVE;
+	if (!c->above) {
+		c->above = true;
+		rondo_codel_decay(c, now, interval);
+		c->next = now + rondo_codel_step(c, interval);
 		return false;
 	}
-	if ((s32)(now - (c->state == RONDO_CODEL_ABOVE ? c->first : c->next)) < 0)
+	if (c->next - now - 1 < interval)
 		return false;
 
-	if (c->state == RONDO_CODEL_ABOVE) {
-		/* If the last drop was recent, resume at the drop rate that was reached. */
-		bool recent = (now - c->next) / 16 < interval;
-
-		c->count = recent && c->count > c->first_count ? c->count - c->first_count : 1;
-		c->first_count = c->count;
+	c->count += c->count < U16_MAX;
+	c->next += rondo_codel_step(c, interval);
+	/* Signals that fell due between two packets are not made up. */
+	if (c->next - now > interval)
 		c->next = now;
-		c->state = RONDO_CODEL_DROPPING;
-	} else if (c->count < U16_MAX) {
-		c->count++;
-	}
-	c->next += div_u64((u64)interval << 8, int_sqrt((unsigned long)c->count << 16));
 	return true;
 }
 

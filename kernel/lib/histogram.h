@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * A histogram of recent queueing delay, in ticks (see ticks.h).
+ * A histogram of recent queueing delay, in ticks (see ticks.h), with one row of bins
+ * for the packets of bulk flows and one for those of light flows.
  *
  * There are four bins to an octave, from 4 us to 8 s, so a percentile is off by
  * at most a quarter and 4 us. Counts halve every 2 s, and when one is full.
@@ -20,19 +21,25 @@
 #define RONDO_HISTOGRAM_PERIODS	16U	/* halvings that leave nothing of any count */
 #define RONDO_HISTOGRAM_TOP	((1U << 23) - 1 - RONDO_HISTOGRAM_BIAS)
 
+enum rondo_row {
+	RONDO_BULK,
+	RONDO_LIGHT,
+	RONDO_ALL,		/* for reading: both together */
+};
+
 /* Ready for use when zeroed. */
 struct rondo_histogram {
 	u64 max;
 	u32 binned_max;		/* max, or the top of the last bin if that is less */
 	u32 period;		/* of the last sample */
-	u16 bin[RONDO_HISTOGRAM_BINS];
+	u16 bin[RONDO_HISTOGRAM_BINS][RONDO_ALL];
 };
 
 /* Several histograms added up, for reading. Ready for use when zeroed. */
 struct rondo_histogram_sum {
 	u64 max;
 	u32 period;
-	u32 bin[RONDO_HISTOGRAM_BINS];
+	u32 bin[RONDO_HISTOGRAM_BINS][RONDO_ALL];
 };
 
 static inline u32 rondo_histogram_period(u64 now_ns)
@@ -51,8 +58,10 @@ static inline void rondo_histogram_halve(struct rondo_histogram *h, u32 times)
 	int i;
 
 	times = min(times, RONDO_HISTOGRAM_PERIODS);
-	for (i = 0; i < RONDO_HISTOGRAM_BINS; i++)
-		h->bin[i] >>= times;
+	for (i = 0; i < RONDO_HISTOGRAM_BINS; i++) {
+		h->bin[i][RONDO_BULK] >>= times;
+		h->bin[i][RONDO_LIGHT] >>= times;
+	}
 }
 
 /* Before reading: empty a histogram whose last sample is over half a minute old. */
@@ -62,8 +71,8 @@ static inline void rondo_histogram_expire(struct rondo_histogram *h, u64 now_ns)
 		rondo_histogram_halve(h, RONDO_HISTOGRAM_PERIODS);
 }
 
-static __always_inline void rondo_histogram_record(struct rondo_histogram *h, u64 sojourn,
-						   u64 now_ns)
+static __always_inline void rondo_histogram_record(struct rondo_histogram *h, enum rondo_row row,
+						   u64 sojourn, u64 now_ns)
 {
 	u32 period = rondo_histogram_period(now_ns);
 	u32 ticks = sojourn, octave;
@@ -79,7 +88,7 @@ static __always_inline void rondo_histogram_record(struct rondo_histogram *h, u6
 	}
 	ticks += RONDO_HISTOGRAM_BIAS;
 	octave = __fls(ticks) - 2;
-	if (unlikely(++h->bin[4 * octave + (ticks >> octave) - 12] == U16_MAX))
+	if (unlikely(++h->bin[4 * octave + (ticks >> octave) - 12][row] == U16_MAX))
 		rondo_histogram_halve(h, 1);
 }
 
@@ -89,10 +98,12 @@ static inline void rondo_histogram_add(struct rondo_histogram_sum *sum,
 	u32 period = max(sum->period, h->period);
 	u32 age = min(period - h->period, RONDO_HISTOGRAM_PERIODS);
 	u32 sum_age = min(period - sum->period, 31U);
-	int i;
+	int i, row;
 
-	for (i = 0; i < RONDO_HISTOGRAM_BINS; i++)
-		sum->bin[i] = (sum->bin[i] >> sum_age) + (h->bin[i] >> age);
+	for (i = 0; i < RONDO_HISTOGRAM_BINS; i++) {
+		for (row = 0; row < RONDO_ALL; row++)
+			sum->bin[i][row] = (sum->bin[i][row] >> sum_age) + (h->bin[i][row] >> age);
+	}
 	sum->period = period;
 	sum->max = max(sum->max, h->max);
 }
@@ -102,24 +113,33 @@ static inline u32 rondo_histogram_bin_start(int bin)
 	return ((4U + bin % 4) << (bin / 4 + 2)) - RONDO_HISTOGRAM_BIAS;
 }
 
-/* Returns 0 if there are no samples. */
-static inline u32 rondo_histogram_percentile(const struct rondo_histogram_sum *sum, u32 percent)
+static inline u64 rondo_histogram_count(const struct rondo_histogram_sum *sum, enum rondo_row row,
+					int bin)
 {
-	u64 total = 0, rank;
+	if (row == RONDO_ALL)
+		return (u64)sum->bin[bin][RONDO_BULK] + sum->bin[bin][RONDO_LIGHT];
+	return sum->bin[bin][row];
+}
+
+/* Returns 0 if there are no samples. */
+static inline u32 rondo_histogram_percentile(const struct rondo_histogram_sum *sum,
+					     enum rondo_row row, u32 percent)
+{
+	u64 total = 0, rank, count;
 	u32 start, width;
 	int i;
 
 	for (i = 0; i < RONDO_HISTOGRAM_BINS; i++)
-		total += sum->bin[i];
+		total += rondo_histogram_count(sum, row, i);
 	if (!total)
 		return 0;
 
 	rank = div_u64(total * percent + 99, 100) - 1;
-	for (i = 0; rank >= sum->bin[i]; i++)
-		rank -= sum->bin[i];
+	for (i = 0; rank >= (count = rondo_histogram_count(sum, row, i)); i++)
+		rank -= count;
 	start = rondo_histogram_bin_start(i);
 	width = rondo_histogram_bin_start(i + 1) - start;
-	return min_t(u64, sum->max, start + div_u64(rank * width + width / 2, sum->bin[i]));
+	return min_t(u64, sum->max, start + div64_u64(rank * width + width / 2, count));
 }
 
 #endif

@@ -47,6 +47,12 @@ static __always_inline void pick_queue_append(struct pick_queue *q, struct pick_
 	first->prev = l;
 }
 
+static inline void pick_queue_prepend(struct pick_queue *q, struct pick_link *l)
+{
+	pick_queue_append(q, l);
+	q->first = l;
+}
+
 static __always_inline void pick_link_cut(struct pick_link *l)
 {
 	struct pick_link *next = l->next, *prev = l->prev;

@@ -4,8 +4,12 @@
  *
  * With one quantum, a power of two, a position is a plain count of bytes and
  * its slot a shift, and a ring of two rounds holds any packet up to a quantum.
- * The anchor is the round, so a newcomer's small packet overtakes the full-size
- * packets of busy flows. Positions wrap and are compared by difference.
+ * Positions wrap and are compared by difference.
+ *
+ * An entity that wakes with deficit left in the present round is light: it has
+ * been sending less than its share. Its first packet goes before all others, small
+ * ones first, and is charged as usual. So light flows hardly wait, and no flow
+ * gains more than one packet by it.
  */
 #ifndef RONDO_PICK_FLOW_RR_H
 #define RONDO_PICK_FLOW_RR_H
@@ -20,13 +24,21 @@
 #define FLOW_RR_QUANTUM		(FLOW_RR_Z * FLOW_RR_SLOT)
 #define FLOW_RR_RING		(2 * FLOW_RR_Z)
 
+/* Two buckets after the ring hold the light entities: with packets up to a slot, and larger. */
+#define FLOW_RR_LIGHT		FLOW_RR_RING
+#define FLOW_RR_BUCKETS		(FLOW_RR_LIGHT + 2)
+
+/* The bytes for which entities that were never seen before may join a round in progress. */
+#define FLOW_RR_NEW_BYTES	(8 * FLOW_RR_QUANTUM)
+
 /* Ready for use when zeroed. */
 struct flow_rr_entity {
 	struct pick_link link;
 	u32 position;
 	/*
 	 * Active: the start of the slot in which the hinted packet is earned,
-	 * plus the bucket. Idle: the base when the entity went idle.
+	 * plus the bucket; if light, the bucket alone.
+	 * Idle: the base when the entity went idle.
 	 */
 	u32 mark;
 };
@@ -35,8 +47,25 @@ struct flow_rr_entity {
 struct flow_rr {
 	u32 base;		/* start of the round in service */
 	u32 filled;		/* bit n: bucket n is not empty */
-	struct pick_queue bucket[FLOW_RR_RING];
+	u32 new_bytes;		/* of that allowance, used in this round */
+	struct pick_queue bucket[FLOW_RR_BUCKETS];
 };
+
+static __always_inline u32 flow_rr_bucket(u32 mark)
+{
+	return mark % FLOW_RR_SLOT;
+}
+
+/* Whether @e, which is active, goes first. */
+static __always_inline bool flow_rr_is_light(const struct flow_rr_entity *e)
+{
+	return e->mark & FLOW_RR_LIGHT;
+}
+
+static __always_inline bool flow_rr_has_light(const struct flow_rr *s)
+{
+	return s->filled >> FLOW_RR_LIGHT;
+}
 
 static __always_inline bool flow_rr_idle(const struct flow_rr *s)
 {
@@ -55,7 +84,7 @@ static __always_inline u32 flow_rr_mark(const struct flow_rr *s, u32 last)
 
 static __always_inline void flow_rr_file(struct flow_rr *s, struct flow_rr_entity *e, u32 mark)
 {
-	u32 b = mark % FLOW_RR_RING;
+	u32 b = flow_rr_bucket(mark);
 
 	e->mark = mark;
 	if (pick_queue_empty(&s->bucket[b]))
@@ -65,7 +94,7 @@ static __always_inline void flow_rr_file(struct flow_rr *s, struct flow_rr_entit
 
 static __always_inline void flow_rr_unfile(struct flow_rr *s, struct flow_rr_entity *e)
 {
-	u32 b = e->mark % FLOW_RR_RING;
+	u32 b = flow_rr_bucket(e->mark);
 
 	if (pick_queue_remove(&s->bucket[b], &e->link))
 		s->filled &= ~(1U << b);
@@ -74,21 +103,54 @@ static __always_inline void flow_rr_unfile(struct flow_rr *s, struct flow_rr_ent
 /* Move @e, which is the first of its bucket, to the tail of that of @mark. */
 static __always_inline void flow_rr_move(struct flow_rr *s, struct flow_rr_entity *e, u32 mark)
 {
-	u32 b = e->mark % FLOW_RR_RING;
+	u32 b = flow_rr_bucket(e->mark);
 
 	if (pick_queue_pop(&s->bucket[b], &e->link))
 		s->filled &= ~(1U << b);
 	flow_rr_file(s, e, mark);
 }
 
-static __always_inline void flow_rr_activate(struct flow_rr *s, struct flow_rr_entity *e, u32 hint)
+static __always_inline u32 flow_rr_light_mark(u32 hint)
+{
+	return FLOW_RR_LIGHT + (hint > FLOW_RR_SLOT);
+}
+
+/* Activate @e, as a light entity if it has sent less than @light_bytes in this round. */
+static __always_inline void flow_rr_activate(struct flow_rr *s, struct flow_rr_entity *e, u32 hint,
+					     u32 light_bytes)
 {
 	u32 lead = e->position - e->mark;
 
 	/* A lead counts until the base has passed it, however often that wraps. */
 	if ((s32)lead < 0 || s->base - e->mark > lead)
 		e->position = s->base;
-	flow_rr_file(s, e, flow_rr_mark(s, e->position + hint - 1));
+	if (e->position - s->base < light_bytes)
+		flow_rr_file(s, e, flow_rr_light_mark(hint));
+	else
+		flow_rr_file(s, e, flow_rr_mark(s, e->position + hint - 1));
+}
+
+/*
+ * Call this before activating an entity for the first time. A stream of new entities
+ * would keep a round from ever ending, so beyond an allowance they wait for the next.
+ */
+static inline void flow_rr_introduce(struct flow_rr *s, struct flow_rr_entity *e, u32 hint)
+{
+	e->mark = s->base;
+	e->position = s->base;
+	if (s->new_bytes < FLOW_RR_NEW_BYTES)
+		s->new_bytes += hint;
+	else
+		e->position += FLOW_RR_QUANTUM;
+}
+
+/* Let the active @e go first with a packet of @hint, unless it is a whole round ahead. */
+static __always_inline void flow_rr_promote(struct flow_rr *s, struct flow_rr_entity *e, u32 hint)
+{
+	if (flow_rr_is_light(e) || (s32)(e->position - s->base) >= (s32)(2 * FLOW_RR_QUANTUM))
+		return;
+	flow_rr_unfile(s, e);
+	flow_rr_file(s, e, flow_rr_light_mark(hint));
 }
 
 static __always_inline void flow_rr_deactivate(struct flow_rr *s, struct flow_rr_entity *e)
@@ -103,6 +165,11 @@ static __always_inline void flow_rr_deactivate(struct flow_rr *s, struct flow_rr
  */
 static __always_inline struct flow_rr_entity *flow_rr_pick(struct flow_rr *s)
 {
+	if (flow_rr_has_light(s)) {
+		u32 b = FLOW_RR_LIGHT + !(s->filled & BIT(FLOW_RR_LIGHT));
+
+		return container_of(s->bucket[b].first, struct flow_rr_entity, link);
+	}
 	for (;;) {
 		u32 round = s->base & FLOW_RR_QUANTUM ? FLOW_RR_Z : 0;
 		u32 bits = (u8)(s->filled >> round);
@@ -110,6 +177,7 @@ static __always_inline struct flow_rr_entity *flow_rr_pick(struct flow_rr *s)
 
 		if (unlikely(!bits)) {
 			s->base += FLOW_RR_QUANTUM;
+			s->new_bytes = 0;
 			round ^= FLOW_RR_Z;
 			bits = s->filled >> round;
 		}
@@ -128,7 +196,7 @@ static __always_inline void flow_rr_continue(struct flow_rr *s, struct flow_rr_e
 
 	e->position += len;
 	mark = flow_rr_mark(s, e->position + hint - 1);
-	if (mark % FLOW_RR_RING != e->mark % FLOW_RR_RING)
+	if (flow_rr_bucket(mark) != flow_rr_bucket(e->mark))
 		flow_rr_move(s, e, mark);
 	else
 		e->mark = mark;

@@ -67,7 +67,7 @@ struct packet {
 	u32 len;			/* of one segment; by default 1,000 */
 	u16 segs;			/* over 1 for a GSO packet */
 	u8 dscp;
-	bool ect;
+	u8 ect;			/* INET_ECN_* */
 	const u8 *frame;		/* of @len bytes from the EtherType on, for the ACK filter */
 };
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
-/* CoDel against the control law of RFC 8289, section 5. Times are in ticks. */
+/* CoDel against the control law of RFC 8289, with a count that decays. Times are in ticks. */
 #include <math.h>
+#include <stdlib.h>
 
 #include "lib/codel.h"
 #include "harness.h"
@@ -10,12 +11,6 @@
 static struct rondo_codel codel;
 static u32 interval = INTERVAL;
 static u64 now;		/* the code under test sees the low 32 bits */
-
-/* The variables of the RFC. */
-static struct {
-	u32 count, lastcount;
-	double drop_next;
-} rfc;
 
 /* Packets miss the target, one per @step, until one is dropped. Returns false at @end. */
 static bool next_drop(u32 step, u64 end)
@@ -29,28 +24,21 @@ static bool next_drop(u32 step, u64 end)
 /* The delay is above the target for @length. Returns the drops, whose times are checked. */
 static u32 episode(u64 length)
 {
-	u32 step = interval / 500 + 1, drops;
-	u64 start = now, end = now + length;
-	double due = start + interval, slack = 0;
+	u32 step = interval / 500 + 1, drops, count;
+	u64 end = now + length;
+	double due, slack;
 
+	CHECK(!rondo_codel_above(&codel, now, interval));
+	count = codel.count;
+	due = now + interval / sqrt(count);
+	slack = interval / sqrt(count) / 255;	/* the root has 8 fraction bits */
 	for (drops = 0; next_drop(step, end); drops++) {
-		double gap;
+		double gap = interval / sqrt(++count);
 
-		CHECK_GE(now, due - drops);
+		CHECK_GE(now, due - drops - 1);
 		CHECK_LT(now, due + slack + step);
-		if (drops) {
-			rfc.count++;
-		} else {
-			u32 delta = rfc.count - rfc.lastcount;
-
-			rfc.count = delta > 1 && now - rfc.drop_next < 16.0 * interval ? delta : 1;
-			rfc.lastcount = rfc.count;
-			due = now;
-		}
-		gap = interval / sqrt(rfc.count);
 		due += gap;
-		slack += gap / 255;	/* the root has 8 fraction bits */
-		rfc.drop_next = due;
+		slack += gap / 255;
 	}
 	CHECK_LT(now - step, due + slack);
 	rondo_codel_below(&codel);
@@ -63,60 +51,50 @@ TEST(burst_shorter_than_an_interval_is_left_alone)
 		CHECK_EQ(episode(INTERVAL - 1), 0);
 }
 
-/* At 1, 2, 2.71, 3.28, 3.78, 4.23, 4.64 and 5.02 intervals. */
+/* At 1, 1.71, 2.28, 2.78, 3.23, 3.64, 4.02, 4.37, 4.70 and 5.02 intervals. */
 TEST(drops_quicken_with_the_root_of_their_count)
 {
-	CHECK_EQ(episode(5 * INTERVAL), 7);
+	CHECK_EQ(episode(5 * INTERVAL), 9);
 }
 
-TEST(resumes_at_the_recent_rate)
+/* Against a count that falls by one each time that a drop would have been due. */
+TEST(the_count_decays_while_the_target_is_met)
 {
-	episode(5 * INTERVAL);
-	now += 10 * INTERVAL;
-	episode(2 * INTERVAL);
-	CHECK_EQ(rfc.lastcount, 6);
-}
+	for (int run = 0; run < 3000; run++) {
+		double due;
+		u32 count;
 
-/* A queue that was just brought down to the target hovers around it. */
-TEST(short_bursts_do_not_make_it_forget_the_rate)
-{
-	episode(5 * INTERVAL);
-	for (int i = 0; i < 3; i++) {
-		now += INTERVAL;
-		episode(INTERVAL / 10);
+		codel = (struct rondo_codel){};
+		interval = rnd_wide(1000, 10 * 1000 * 1000);
+		now = BIT_ULL(33) - rnd(50 * interval);
+		episode(rnd(20 * interval) + 1);
+
+		count = codel.count;
+		due = now + (s32)(codel.next - now);
+		now += rnd(25 * interval);
+		for (; count > 1 && due <= now; count--)
+			due += interval / sqrt(count);
+		test_context("run %d, from %u", run, codel.count);
+		rondo_codel_above(&codel, now, interval);
+		CHECK_LE(abs((int)(codel.count - count)), 1);
 	}
-	episode(2 * INTERVAL);
-	CHECK_EQ(rfc.lastcount, 6);
 }
 
-TEST(forgets_the_rate_after_16_intervals)
+TEST(a_long_pause_forgets_the_rate)
 {
 	/* The longest pause, 55 minutes, is negative as an s32. */
 	for (u64 pause = 16 * INTERVAL; pause < BIT_ULL(32); pause *= 2) {
-		episode(5 * INTERVAL);
+		CHECK_EQ(episode(5 * INTERVAL), 9);
 		now += pause;
-		episode(3 * INTERVAL);
-		CHECK_EQ(rfc.lastcount, 1);
 	}
 }
 
-TEST(random_episodes)
+TEST(signals_are_not_saved_up)
 {
-	for (int run = 0; run < 100; run++) {
-		codel = (struct rondo_codel){};
-		rfc.count = 0;
-		rfc.lastcount = 0;
-		interval = rnd_wide(100, 10 * 1000 * 1000);
-		now = BIT_ULL(33) - rnd(50 * interval);
-		for (int i = 0; i < 30; i++) {
-			test_context("run %d, episode %d, interval %u", run, i, interval);
-			now += rnd(2) ? rnd(interval) : rnd(20 * interval);
-			/* Too close to call, given the rounding. */
-			if (fabs(now - rfc.drop_next - 15.0 * interval) < interval / 2)
-				now += interval;
-			episode(rnd(2) ? rnd(interval) + 1 : rnd(8 * interval) + 1);
-		}
-	}
+	rondo_codel_above(&codel, 0, INTERVAL);
+	CHECK(rondo_codel_above(&codel, 50 * INTERVAL, INTERVAL));
+	CHECK(rondo_codel_above(&codel, 50 * INTERVAL, INTERVAL));
+	CHECK(!rondo_codel_above(&codel, 50 * INTERVAL, INTERVAL));
 }
 
 TEST(count_saturates_under_a_flood)

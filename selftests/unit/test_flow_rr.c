@@ -15,7 +15,7 @@ static void both_enqueue(int f, u32 len)
 {
 	enqueue(f, len);
 	if (queued(f) == 1)
-		flow_rr_activate(&rr, &entity[f], rig.flow[f].entity.hint);
+		flow_rr_activate(&rr, &entity[f], rig.flow[f].entity.hint, 0);
 }
 
 static void both_dequeue(u32 largest)
@@ -83,14 +83,14 @@ TEST(flow_that_empties_after_every_packet_gets_its_share)
 
 		rr = (struct flow_rr){};
 		memset(entity, 0, sizeof(entity));
-		flow_rr_activate(&rr, &entity[0], len);
-		flow_rr_activate(&rr, &entity[1], 1514);
+		flow_rr_activate(&rr, &entity[0], len, 0);
+		flow_rr_activate(&rr, &entity[1], 1514, 0);
 		for (int i = 0; i < 10000; i++) {
 			if (send_next(len)) {
 				lead -= 1514;
 			} else {
 				lead += len;
-				flow_rr_activate(&rr, &entity[0], len);
+				flow_rr_activate(&rr, &entity[0], len, 0);
 			}
 			CHECK_LE(max(lead, -lead), FLOW_RR_SLOT + max(len, 1514));
 		}
@@ -100,22 +100,98 @@ TEST(flow_that_empties_after_every_packet_gets_its_share)
 /* Its position is then in the past, though a plain difference would put it in the future. */
 TEST(small_packet_overtakes_after_any_time_idle)
 {
-	flow_rr_activate(&rr, &entity[1], 1514);
+	flow_rr_activate(&rr, &entity[1], 1514, 0);
 	for (int i = 0; i < 200; i++) {
 		u32 idle_from = rr.base, rounds = i % 20 ? 2 : rnd_range(3, 1 << 21) - 1;
 
 		/* One flow carries the base on, a quantum at a time. */
 		while (rr.base - idle_from < rounds * FLOW_RR_QUANTUM)
 			flow_rr_charge(&rr, flow_rr_pick(&rr), FLOW_RR_QUANTUM, FLOW_RR_QUANTUM);
-		flow_rr_activate(&rr, &entity[0], 64);
+		flow_rr_activate(&rr, &entity[0], 64, 0);
 		CHECK_EQ(send_next(64), 0);
+	}
+}
+
+static void wake(int f, u32 len)
+{
+	flow_rr_activate(&rr, &entity[f], len, FLOW_RR_QUANTUM);
+}
+
+/* With packets of any size up to a quantum, evenly spaced, beside any number of busy flows. */
+TEST(flow_at_half_its_share_never_waits)
+{
+	for (int run = 0; run < 300; run++) {
+		u32 len = rnd_wide(40, FLOW_RR_QUANTUM), busy = rnd_range(1, FLOWS - 1);
+		s64 due = 0;
+
+		test_context("%u bytes beside %u flows", len, busy);
+		rr = (struct flow_rr){};
+		memset(entity, 0, sizeof(entity));
+		for (int f = 1; f <= busy; f++)
+			wake(f, 1514);
+		for (int i = 0; i < 2000; i++) {
+			for (; due <= 0; due += 2 * len * busy) {
+				wake(0, len);
+				if (i)
+					CHECK_EQ(send_next(len), 0);
+				else
+					while (send_next(len))
+						;
+			}
+			send_next(len);
+			due -= 1514;
+		}
+	}
+}
+
+TEST(being_light_gains_no_share)
+{
+	for (u32 len = 64; len <= 65536; len *= 4) {
+		s64 lead = 0;
+
+		rr = (struct flow_rr){};
+		memset(entity, 0, sizeof(entity));
+		wake(0, len);
+		wake(1, 1514);
+		for (int i = 0; i < 10000; i++) {
+			if (send_next(len)) {
+				lead -= 1514;
+			} else {
+				lead += len;
+				wake(0, len);
+			}
+			CHECK_LE(max(lead, -lead), FLOW_RR_QUANTUM + max(len, 1514));
+		}
+	}
+}
+
+TEST(small_light_packets_go_before_large_ones)
+{
+	wake(1, 1514);
+	wake(0, 200);
+	CHECK_EQ(flow_rr_pick_flow(), 0);
+}
+
+/* A new entity is always there to take the place of the one that was served. */
+TEST(new_flows_do_not_starve_a_busy_one)
+{
+	u32 others = 0;
+
+	wake(1, 1514);
+	for (int i = 0; i < 10000; i++) {
+		if (!i || others) {
+			flow_rr_introduce(&rr, &entity[0], 1000);
+			wake(0, 1000);
+		}
+		others = send_next(1000) ? 0 : others + 1;
+		CHECK_LE(others, FLOW_RR_NEW_BYTES / 1000 + 3);
 	}
 }
 
 TEST(idle_only_without_entities)
 {
 	CHECK(flow_rr_idle(&rr));
-	flow_rr_activate(&rr, &entity[0], PDRR_LEN_MAX);
+	flow_rr_activate(&rr, &entity[0], PDRR_LEN_MAX, 0);
 	CHECK(!flow_rr_idle(&rr));
 	CHECK_EQ(send_next(PDRR_LEN_MAX), 0);
 	CHECK(flow_rr_idle(&rr));

@@ -12,7 +12,7 @@ static struct rondo_histogram delay;
 static void record(struct rondo_histogram *d, u32 ticks, u32 count, u64 now)
 {
 	while (count--)
-		rondo_histogram_record(d, ticks, now);
+		rondo_histogram_record(d, ticks % 2, ticks, now);
 }
 
 static u32 percentile(const struct rondo_histogram *d, u32 percent)
@@ -20,7 +20,7 @@ static u32 percentile(const struct rondo_histogram *d, u32 percent)
 	struct rondo_histogram_sum sum = {};
 
 	rondo_histogram_add(&sum, d);
-	return rondo_histogram_percentile(&sum, percent);
+	return rondo_histogram_percentile(&sum, RONDO_ALL, percent);
 }
 
 /* The accuracy that histogram.h states. */
@@ -54,7 +54,7 @@ TEST(percentiles_of_several_histograms)
 
 		CHECK_EQ(sum.max, sample[count - 1]);
 		for (u32 percent = 1; percent <= 100; percent++) {
-			u32 got = rondo_histogram_percentile(&sum, percent);
+			u32 got = rondo_histogram_percentile(&sum, RONDO_ALL, percent);
 
 			test_context("p%u of %u samples from %u to %u", percent, count, low, high);
 			check_close(got, sample[DIV_ROUND_UP(count * percent, 100) - 1]);
@@ -72,8 +72,21 @@ TEST(each_edge_of_each_bin)
 	for (int bin = 0; bin < RONDO_HISTOGRAM_BINS; bin++) {
 		record(&delay, rondo_histogram_bin_start(bin), 1, 0);
 		record(&delay, rondo_histogram_bin_start(bin + 1) - 1, 1, 0);
-		CHECK_EQ(delay.bin[bin], 2);
+		CHECK_EQ(delay.bin[bin][RONDO_BULK] + delay.bin[bin][RONDO_LIGHT], 2);
 	}
+}
+
+TEST(light_and_bulk_are_apart)
+{
+	struct rondo_histogram_sum sum = {};
+
+	for (int i = 0; i < 200000; i++)
+		rondo_histogram_record(&delay, i % 1000 ? RONDO_BULK : RONDO_LIGHT,
+				       i % 1000 ? 50000 : 100, 0);
+	rondo_histogram_add(&sum, &delay);
+	check_close(rondo_histogram_percentile(&sum, RONDO_LIGHT, 100), 100);
+	check_close(rondo_histogram_percentile(&sum, RONDO_BULK, 1), 50000);
+	check_close(rondo_histogram_percentile(&sum, RONDO_ALL, 1), 50000);
 }
 
 TEST(no_samples)
@@ -84,7 +97,7 @@ TEST(no_samples)
 TEST(delay_beyond_the_top_keeps_its_maximum)
 {
 	for (u64 ticks = U32_MAX; ticks < 3ULL * U32_MAX; ticks += BIT(29) + 1) {
-		rondo_histogram_record(&delay, ticks, 0);
+		rondo_histogram_record(&delay, RONDO_BULK, ticks, 0);
 		CHECK_EQ(delay.max, ticks);
 		check_close(percentile(&delay, 1), RONDO_HISTOGRAM_TOP);
 	}
@@ -134,7 +147,7 @@ TEST(percentiles_follow_recent_traffic)
 		for (int order = 0; order < 2; order++) {
 			rondo_histogram_add(&sum[order], order ? &old : &recent);
 			rondo_histogram_add(&sum[order], order ? &recent : &old);
-			check_close(rondo_histogram_percentile(&sum[order], 99), 100);
+			check_close(rondo_histogram_percentile(&sum[order], RONDO_ALL, 99), 100);
 		}
 	}
 }

@@ -2,6 +2,7 @@
 /* What follows from the options, the MTU and the number of classes. */
 #include <linux/sizes.h>
 
+#include "../fq/aqm.h"
 #include "../lock.h"
 #include "derive.h"
 #include "ops.h"
@@ -73,8 +74,9 @@ void rondo_derive_class(struct rondo_sched *q, struct rondo_class *cl)
 	leaf->flow_mode = conf->flow_mode ?: (needs.fifo ? RONDO_FLOW_BLIND : q->conf.flow_mode);
 	if (q->conf.nat && rondo_has_hosts(leaf->flow_mode))
 		leaf->flow_mode |= RONDO_FLOW_NAT;
-	leaf->codel = !needs.no_aqm && (conf->aqm ?: q->conf.aqm) == RONDO_AQM_CODEL;
-	leaf->min_target = needs.min_target;
+	rondo_aqm_setup(&q->fq, leaf,
+			!needs.no_aqm && (conf->aqm ?: q->conf.aqm) == RONDO_AQM_CODEL,
+			(conf->l4s ?: q->conf.l4s) == RONDO_L4S_ON, needs.min_target);
 	leaf->limit = conf->limit ?: U32_MAX;
 	cl->ack_filter = needs.no_aqm ? RONDO_ACK_KEEP : conf->ack_filter ?: q->conf.ack_filter;
 	rondo_choose_enqueue(q, cl);
@@ -184,6 +186,7 @@ void rondo_refresh_classes(struct rondo_sched *q)
 void rondo_set_conf(struct rondo_sched *q, const struct rondo_conf *conf,
 		    struct rondo_sizes sizes)
 {
+	struct rondo_aqm_params aqm = rondo_aqm_params_of(conf, sizes.mtu);
 	struct Qdisc *sch = rondo_qdisc(q);
 
 	ASSERT_RTNL();
@@ -196,7 +199,8 @@ void rondo_set_conf(struct rondo_sched *q, const struct rondo_conf *conf,
 	q->sizes = sizes;
 	q->link.framing = rondo_framing_of(conf->overhead, conf->mpu, conf->framing);
 	q->fq.link_rate = conf->bandwidth;
-	q->fq.aqm = rondo_aqm_params_of(conf, sizes.mtu);
+	q->classes_stale |= aqm.target != q->fq.aqm.target || aqm.ecn != q->fq.aqm.ecn;
+	q->fq.aqm = aqm;
 
 	q->classes_stale |= rondo_kind_of(q)->configure(q);
 	rondo_siblings_update(q, NULL);

@@ -74,6 +74,30 @@ static u64 rondo_part(u64 whole, u32 share)
 	return (mul_u64_u32_shr(whole, share, 31) + 1) / 2;
 }
 
+static void rondo_delay_stats(const struct rondo_histogram_sum *delay, struct rondo_stats *stats)
+{
+	static const struct {
+		u16 attr;
+		u8 row, percent;
+	} percentiles[] = {
+		{ TCA_RONDO_STAT_DELAY_P50, RONDO_ALL, 50 },
+		{ TCA_RONDO_STAT_DELAY_P99, RONDO_ALL, 99 },
+		{ TCA_RONDO_STAT_LIGHT_P50, RONDO_LIGHT, 50 },
+		{ TCA_RONDO_STAT_LIGHT_P99, RONDO_LIGHT, 99 },
+		{ TCA_RONDO_STAT_BULK_P50, RONDO_BULK, 50 },
+		{ TCA_RONDO_STAT_BULK_P99, RONDO_BULK, 99 },
+	};
+	int i;
+
+	for (i = 0; i < ARRAY_SIZE(percentiles); i++) {
+		u32 ticks = rondo_histogram_percentile(delay, percentiles[i].row,
+						       percentiles[i].percent);
+
+		rondo_stat(stats, percentiles[i].attr, rondo_ticks_to_us(ticks));
+	}
+	rondo_stat(stats, TCA_RONDO_STAT_DELAY_MAX, rondo_ticks_to_us(delay->max));
+}
+
 static void rondo_class_stats(struct rondo_sched *q, struct rondo_class *cl,
 			      struct rondo_totals *sum, struct rondo_stats *stats)
 {
@@ -92,12 +116,9 @@ static void rondo_class_stats(struct rondo_sched *q, struct rondo_class *cl,
 	sum->queue.drops = drops;
 	if (!cl->child) {
 		rondo_stat(stats, TCA_RONDO_STAT_ECN_MARKS, sum->losses.marks);
+		rondo_stat(stats, TCA_RONDO_STAT_L4S_MARKS, sum->losses.l4s_marks);
 		rondo_stat(stats, TCA_RONDO_STAT_FLOWS, sum->flows);
-		rondo_stat(stats, TCA_RONDO_STAT_DELAY_P50,
-			   rondo_ticks_to_us(rondo_histogram_percentile(&sum->delay, 50)));
-		rondo_stat(stats, TCA_RONDO_STAT_DELAY_P99,
-			   rondo_ticks_to_us(rondo_histogram_percentile(&sum->delay, 99)));
-		rondo_stat(stats, TCA_RONDO_STAT_DELAY_MAX, rondo_ticks_to_us(sum->delay.max));
+		rondo_delay_stats(&sum->delay, stats);
 	}
 
 	sch_tree_lock(sch);

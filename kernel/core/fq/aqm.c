@@ -19,8 +19,21 @@
 #define RONDO_DRAIN_WINDOW	(50 * NSEC_PER_MSEC >> RONDO_TICK_SHIFT)
 #define RONDO_DRAIN_PACKETS	4
 
-/* A flow that ignores CoDel holds packets for at most this many intervals. */
+/*
+ * A flow is a flood once it has missed the target, with this many packets queued, for
+ * this many intervals on end; or at once if CoDel meets a packet that is so many old.
+ */
+#define RONDO_FLOOD_PACKETS	3
+#define RONDO_FLOOD_INTERVALS	20
 #define RONDO_OVERDUE_INTERVALS	10
+
+/* Among more flows than this, packets of new flows are dropped at this many intervals. */
+#define RONDO_CROWD_FLOWS	32
+#define RONDO_CROWD_INTERVALS	2
+
+/* The L4S threshold is this time, or that of so many packets at the flow's rate (RFC 9332). */
+#define RONDO_L4S_STEP		(NSEC_PER_MSEC >> RONDO_TICK_SHIFT)
+#define RONDO_L4S_PACKETS	2
 
 /* Late packets that one dequeue judges. It sends the next whatever its age. */
 #define RONDO_LATE_PACKETS_MAX	64
@@ -42,6 +55,19 @@ static void rondo_drain_sample(struct rondo_drain *drain, u32 mtu, u32 sent, u32
 	}
 	drain->start = now;
 	drain->bytes = sent;
+}
+
+/* Call this again when fq->aqm.target has changed. L4S needs each flow in a queue of its own. */
+void rondo_aqm_setup(const struct rondo_fq *fq, struct rondo_leaf *leaf, bool codel, bool l4s,
+		     u32 min_target)
+{
+	rondo_assert_locked(fq->sch);
+	leaf->codel = codel;
+	leaf->l4s = l4s && codel && fq->aqm.ecn && leaf->flow_mode != RONDO_FLOW_BLIND;
+	leaf->min_target = min_target;
+	leaf->aqm_delay = codel ? max(fq->aqm.target, min_target) : U32_MAX;
+	if (leaf->l4s)
+		leaf->aqm_delay = min_t(u32, leaf->aqm_delay, RONDO_L4S_STEP);
 }
 
 /* The target of @leaf, in ticks. @packet_time is as in struct rondo_service. */
@@ -73,46 +99,106 @@ static bool rondo_aqm_may_judge(struct rondo_fq *fq, u64 now)
 	return fq->late_packets++ < RONDO_LATE_PACKETS_MAX;
 }
 
-/* Judge @skb, which has just been taken from @flow. */
-enum rondo_verdict rondo_aqm(struct rondo_fq *fq, struct rondo_leaf *leaf, struct rondo_flow *flow,
-			     struct sk_buff *skb, u64 now, const struct rondo_service *service)
+/* The ticks in which @leaf sends @packets full-size packets of each of its flows. */
+static u32 rondo_round_time(const struct rondo_leaf *leaf, u64 packet_time, u32 packets)
 {
-	u32 sojourn = min_t(u64, rondo_sojourn(skb, now), U32_MAX), ticks = now >> RONDO_TICK_SHIFT;
-	const struct rondo_aqm_params *params = &fq->aqm;
-	bool exempt = flow->send_next;
-	u32 target, interval;
+	packet_time = clamp_t(u64, packet_time, leaf->drain.packet_time, RONDO_PACKET_TIME_MAX);
+	return min(packet_time * leaf->flows * packets, RONDO_PACKET_TIME_MAX);
+}
 
-	rondo_assert_locked(fq->sch);
-	flow->send_next = false;
-	if (!leaf->codel || sojourn < params->target || rondo_is_guarded(fq, leaf))
-		goto below;
-	rondo_drain_sample(&leaf->drain, params->mtu, service->bytes, ticks, sojourn);
+/*
+ * @skb of @flow has missed the target. A flow that is no flood notes in flow->since when
+ * its queue was last short. A flood notes its last drop there, and ends an interval later.
+ */
+static bool rondo_flow_is_flood(struct rondo_flow *flow, const struct sk_buff *skb, u32 now,
+				u32 sojourn, u32 interval)
+{
+	bool is_short = flow->member.mem / RONDO_FLOOD_PACKETS < rondo_skb_cb(skb)->mem;
 
-	/* Never drop a flow's last packet: other flows caused its delay. */
-	target = rondo_aqm_target(fq, leaf, service->packet_time);
-	if (sojourn < target || !flow->head || leaf->backlog <= params->mtu)
-		goto below;
-	if (exempt || !rondo_aqm_may_judge(fq, now))
-		return RONDO_SEND;
+	if (flow->flood)
+		flow->flood = now - flow->since < interval;
+	else if (flow->codel.above && !is_short)
+		flow->flood = (now - flow->since) / RONDO_FLOOD_INTERVALS > interval ||
+			      (sojourn / RONDO_OVERDUE_INTERVALS > interval &&
+			       now - flow->since > interval);
+	else
+		flow->since = now;
+	return flow->flood;
+}
 
-	interval = rondo_aqm_interval(params, target);
-	if (flow->codel.state == RONDO_CODEL_DROPPING &&
-	    sojourn / RONDO_OVERDUE_INTERVALS > interval)
+/* The verdict on a packet that has missed the @target. */
+static enum rondo_verdict rondo_judge_late(struct rondo_fq *fq, struct rondo_leaf *leaf,
+					   struct rondo_flow *flow, struct sk_buff *skb, u32 now,
+					   u32 sojourn, u32 target)
+{
+	u32 interval = rondo_aqm_interval(&fq->aqm, target);
+	bool was_flood = flow->flood;
+
+	/* CoDel on each flow cannot control flows that end before it acts. */
+	if (flow->member.is_new && leaf->flows > RONDO_CROWD_FLOWS &&
+	    sojourn / RONDO_CROWD_INTERVALS > interval)
 		return RONDO_DROP;
-	if (!rondo_codel_above(&flow->codel, ticks, interval))
-		return RONDO_SEND;
 
-	if (params->ecn && INET_ECN_set_ce(skb))
+	if (rondo_flow_is_flood(flow, skb, now, sojourn, interval) && flow->head) {
+		flow->since = now;
+		return RONDO_DROP;
+	}
+	if (was_flood && !flow->flood)
+		flow->since = now;
+	if (!rondo_codel_above(&flow->codel, now, interval))
+		return RONDO_SEND;
+	if (fq->aqm.ecn && INET_ECN_set_ce(skb))
 		return RONDO_SEND_MARKED;
-	if (!params->ingress)
+
+	/* Dropping a flow's last packet would shorten no queue, and may cost TCP a timeout. */
+	if (!flow->head)
+		return RONDO_SEND;
+	if (!fq->aqm.ingress)
 		return RONDO_DROP;
 
 	/* Charged drops could use up a flow's whole share, so never make two in a row. */
 	flow->send_next = true;
 	return RONDO_DROP_CHARGED;
+}
 
-below:
-	rondo_codel_below(&flow->codel);
-	return RONDO_SEND;
+/* Mark an ECT(1) packet that has waited beyond the threshold, behind its own flow's. */
+static bool rondo_l4s_mark(const struct rondo_leaf *leaf, const struct rondo_flow *flow,
+			   struct sk_buff *skb, u32 sojourn, u64 packet_time)
+{
+	if (!flow->head || sojourn < RONDO_L4S_STEP ||
+	    sojourn < rondo_round_time(leaf, packet_time, RONDO_L4S_PACKETS))
+		return false;
+	return (skb_get_dsfield(skb) & INET_ECN_MASK) == INET_ECN_ECT_1 && INET_ECN_set_ce(skb);
+}
+
+/* Judge @skb, which has just been taken from @flow. If it is dropped, @leaf has others. */
+enum rondo_verdict rondo_aqm(struct rondo_fq *fq, struct rondo_leaf *leaf, struct rondo_flow *flow,
+			     struct sk_buff *skb, u64 now, const struct rondo_service *service)
+{
+	u32 sojourn = min_t(u64, rondo_sojourn(skb, now), U32_MAX), ticks = now >> RONDO_TICK_SHIFT;
+	enum rondo_verdict verdict = RONDO_SEND;
+	bool exempt = flow->send_next;
+	u32 target;
+
+	rondo_assert_locked(fq->sch);
+	flow->send_next = false;
+	if (!leaf->codel || sojourn < leaf->aqm_delay || rondo_is_guarded(fq, leaf)) {
+		rondo_codel_below(&flow->codel);
+		return RONDO_SEND;
+	}
+	rondo_drain_sample(&leaf->drain, fq->aqm.mtu, service->bytes, ticks, sojourn);
+
+	/* On ingress a drop wastes the link, so each flow may keep the two packets that TCP needs. */
+	target = rondo_aqm_target(fq, leaf, service->packet_time);
+	if (sojourn < target || (fq->aqm.ingress && !flow->member.is_new &&
+				 sojourn < rondo_round_time(leaf, service->packet_time, 2)))
+		rondo_codel_below(&flow->codel);
+	else if (!exempt && rondo_aqm_may_judge(fq, now))
+		verdict = rondo_judge_late(fq, leaf, flow, skb, ticks, sojourn, target);
+
+	if (verdict == RONDO_SEND && leaf->l4s &&
+	    rondo_l4s_mark(leaf, flow, skb, sojourn, service->packet_time))
+		return RONDO_SEND_L4S_MARKED;
+	return verdict;
 }
 EXPORT_SYMBOL_GPL(rondo_aqm);

@@ -8,6 +8,7 @@
 enum rondo_verdict {
 	RONDO_SEND,
 	RONDO_SEND_MARKED,		/* with ECN's congestion mark */
+	RONDO_SEND_L4S_MARKED,		/* the same, at the L4S threshold */
 	RONDO_DROP,
 	RONDO_DROP_CHARGED,		/* charge it as if sent: it has used the link already */
 };
@@ -20,13 +21,15 @@ struct rondo_service {
 
 enum rondo_verdict rondo_aqm(struct rondo_fq *fq, struct rondo_leaf *leaf, struct rondo_flow *flow,
 			     struct sk_buff *skb, u64 now, const struct rondo_service *service);
+void rondo_aqm_setup(const struct rondo_fq *fq, struct rondo_leaf *leaf, bool codel, bool l4s,
+		     u32 min_target);
 u32 rondo_aqm_target(const struct rondo_fq *fq, const struct rondo_leaf *leaf, u64 packet_time);
 
 /* Whether a packet that has waited @sojourn ticks in @flow can be sent without rondo_aqm(). */
-static __always_inline bool rondo_aqm_is_quiet(const struct rondo_fq *fq,
+static __always_inline bool rondo_aqm_is_quiet(const struct rondo_leaf *leaf,
 					       const struct rondo_flow *flow, u64 sojourn)
 {
-	return sojourn < fq->aqm.target && flow->codel.state == RONDO_CODEL_BELOW;
+	return sojourn < leaf->aqm_delay && !flow->codel.above;
 }
 
 /* The leaf's rate has changed, so what was measured of it no longer holds. */

@@ -45,6 +45,8 @@ struct rondo_flow {
 	struct sk_buff *head, **tail;
 	struct rondo_host *host;	/* NULL if it is in its leaf's own group */
 	struct rondo_codel codel;
+	u32 since;			/* ticks; see rondo_flow_is_flood() */
+	bool flood;			/* it has ignored CoDel */
 	bool send_next;			/* the AQM lets the next packet pass, whatever its age */
 };
 
@@ -71,12 +73,14 @@ struct rondo_leaf {
 	struct rondo_guard guard;
 	u32 min_target;			/* ticks */
 	bool codel;
+	bool l4s;
 
 	/* Read for each packet */
 	u8 flow_mode;			/* RONDO_FLOW_* */
 	u32 qlen, backlog, mem;
 	u32 flows;			/* that are open */
 	u32 limit;			/* packets */
+	u32 aqm_delay;			/* ticks that a packet may wait without being judged */
 	u64 key;			/* the upper half of its members' keys */
 	struct rondo_claim claim;
 	struct pick_link active_link;	/* in fq->active while it has packets */

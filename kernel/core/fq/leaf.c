@@ -5,7 +5,8 @@
  * The pool holds one flow back for each leaf, so a leaf can always queue. Any leaf
  * may borrow more until the soft limit, which is seven eighths of the rest. Above
  * that, a leaf that has borrowed more than an equal part puts new flows into the
- * queues that it has, as a hash table of that size would.
+ * queues that it has, as a hash table of that size would. Flows that the pool still
+ * knows may have their own up to the hard limit.
  */
 #include "../lock.h"
 #include "leaf.h"
@@ -16,11 +17,19 @@
 /* Flows that each host may have up to the hard limit, however many its leaf has. */
 #define RONDO_HOST_FLOWS	4
 
-static void rondo_member_leave(struct rondo_pool *pool, struct rondo_group *group,
-			       struct rondo_member *m)
+/*
+ * Under a flood of new flows few members are idle, and each is soon reclaimed. A new one
+ * is then reclaimed first, so that the flows which recur stay known and light.
+ */
+static __always_inline void rondo_member_leave(const struct rondo_fq *fq, struct rondo_pool *pool,
+					       struct rondo_group *group, struct rondo_member *m)
 {
 	flow_rr_deactivate(&group->rr, &m->rr);
-	pick_queue_append(&pool->idle, &m->rr.link);
+	if (unlikely(m->is_new) && rondo_flows_borrowed(fq) >= fq->flow_soft_limit / 2)
+		pick_queue_prepend(&pool->idle, &m->rr.link);
+	else
+		pick_queue_append(&pool->idle, &m->rr.link);
+	m->is_new = false;
 	m->flow_mode = 0;
 	if (group->largest == m)
 		group->largest = NULL;
@@ -40,13 +49,13 @@ static struct rondo_host *rondo_host_find(struct rondo_fq *fq, struct rondo_leaf
 }
 
 static bool rondo_may_open(const struct rondo_fq *fq, const struct rondo_leaf *leaf,
-			   const struct rondo_host *host)
+			   const struct rondo_host *host, bool known)
 {
 	if (rondo_flows_borrowed(fq) < fq->flow_soft_limit || !leaf->flows)
 		return true;
 	if (rondo_flows_borrowed(fq) >= rondo_flow_hard_limit(fq))
 		return false;
-	return (u64)(leaf->flows - 1) * fq->active_leaves < fq->flow_soft_limit ||
+	return known || (u64)(leaf->flows - 1) * fq->active_leaves < fq->flow_soft_limit ||
 	       (host && host->flows < RONDO_HOST_FLOWS);
 }
 
@@ -102,18 +111,28 @@ struct rondo_flow *rondo_flow_open(struct rondo_fq *fq, struct rondo_leaf *leaf,
 	if (unlikely(moves))
 		rondo_flow_close(fq, leaf, rondo_flow_of(found));
 	host = rondo_host_find(fq, leaf, host_hash);
-	if (unlikely(!moves && !rondo_may_open(fq, leaf, host)))
+	if (unlikely(!moves && !rondo_may_open(fq, leaf, host, found)))
 		return rondo_flow_to_share(fq, leaf, host, key);
 
 	m = found ?: rondo_pool_reclaim(&fq->flow_pool, key);
-	if (host) {
-		if (!host->flows++) {
-			host->member.is_host = true;
-			rondo_member_join(&fq->host_pool, &leaf->group, &host->member, hint);
-		}
-		host->member.mem += m->mem;
+	if (!found)
+		flow_rr_introduce(host ? &host->group.rr : &leaf->group.rr, &m->rr, hint);
+	if (!host)
+		return rondo_flow_start(fq, leaf, NULL, rondo_flow_of(m), hint);
+
+	if (!host->flows++) {
+		host->member.is_host = true;
+		if (host->member.is_new && !found)
+			flow_rr_introduce(&leaf->group.rr, &host->member.rr, hint);
+		rondo_member_join(&fq->host_pool, &leaf->group, &host->member, hint);
 	}
-	return rondo_flow_start(fq, leaf, host, rondo_flow_of(m), hint);
+	host->member.mem += m->mem;
+	rondo_flow_start(fq, leaf, host, rondo_flow_of(m), hint);
+
+	/* A light flow does not wait for the turn of a host that is busy with other flows. */
+	if (host->flows > 1 && flow_rr_is_light(&m->rr))
+		flow_rr_promote(&leaf->group.rr, &host->member.rr, hint);
+	return rondo_flow_of(m);
 }
 EXPORT_SYMBOL_GPL(rondo_flow_open);
 
@@ -121,11 +140,11 @@ void rondo_flow_close(struct rondo_fq *fq, struct rondo_leaf *leaf, struct rondo
 {
 	struct rondo_host *host = flow->host;
 
-	rondo_member_leave(&fq->flow_pool, host ? &host->group : &leaf->group, &flow->member);
+	rondo_member_leave(fq, &fq->flow_pool, host ? &host->group : &leaf->group, &flow->member);
 	if (host) {
 		host->member.mem -= flow->member.mem;
 		if (!--host->flows)
-			rondo_member_leave(&fq->host_pool, &leaf->group, &host->member);
+			rondo_member_leave(fq, &fq->host_pool, &leaf->group, &host->member);
 	}
 
 	fq->flows--;

@@ -52,7 +52,7 @@ static __always_inline void rondo_member_join(struct rondo_pool *pool, struct ro
 					      struct rondo_member *m, u32 hint)
 {
 	pick_queue_remove(&pool->idle, &m->rr.link);
-	flow_rr_activate(&group->rr, &m->rr, hint);
+	flow_rr_activate(&group->rr, &m->rr, hint, FLOW_RR_QUANTUM);
 }
 
 /* The last step of opening @flow. Its @host, if it has one, has joined the leaf. */
@@ -168,16 +168,22 @@ static __always_inline u32 rondo_leaf_charge(struct rondo_fq *fq, struct rondo_l
 					     u32 len)
 {
 	struct flow_rr *rr = host ? &host->group.rr : &leaf->group.rr;
+	u32 hint = len;
 
 	if (host)
 		flow_rr_charge(&leaf->group.rr, &host->member.rr, len, host->member.mem ? len : 0);
-	if (!flow->head) {
+	if (flow->head) {
+		flow_rr_continue(rr, &flow->member.rr, len, len);
+		if (unlikely(leaf->flow_mode == RONDO_FLOW_BLIND))
+			hint = rondo_skb_cb(flow->head)->len;
+	} else {
 		flow_rr_charge(rr, &flow->member.rr, len, 0);
 		rondo_flow_close(fq, leaf, flow);
-		return leaf->qlen ? len : 0;
+		hint = leaf->qlen ? len : 0;
 	}
-	flow_rr_continue(rr, &flow->member.rr, len, len);
-	return unlikely(leaf->flow_mode == RONDO_FLOW_BLIND) ? rondo_skb_cb(flow->head)->len : len;
+	if (host && flow_rr_has_light(rr))
+		flow_rr_promote(&leaf->group.rr, &host->member.rr, len);
+	return hint;
 }
 
 #endif

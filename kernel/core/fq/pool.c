@@ -127,8 +127,7 @@ struct rondo_member *rondo_pool_reclaim(struct rondo_pool *pool, u64 key)
 	m = container_of(pool->idle.first, struct rondo_member, rr.link);
 	if (m->key)
 		rondo_pool_unhash(pool, m);
-	m->rr.position = 0;
-	m->rr.mark = 0;
+	m->is_new = true;
 	memset(m + 1, 0, pool->member_size - sizeof(*m));
 	m->key = key;
 	rondo_pool_hash(pool, m);

@@ -18,6 +18,7 @@ struct rondo_member {
 	u32 mem;			/* memory of its packets */
 	u8 flow_mode;			/* under which a flow is open; 0 if it is not */
 	bool is_host;
+	bool is_new;			/* it has not yet been idle under its key */
 	struct rondo_member *chain;	/* the next in its bucket of the table */
 	u64 key;			/* 0 until first used */
 };

@@ -32,7 +32,7 @@ static void rondo_recount_group(struct rondo_leaf *leaf, struct rondo_host *host
 	struct pick_link *link;
 	u32 b;
 
-	for (b = 0; b < FLOW_RR_RING; b++) {
+	for (b = 0; b < FLOW_RR_BUCKETS; b++) {
 		const struct pick_queue *bucket = &group->rr.bucket[b];
 
 		rondo_expect(pick_queue_empty(bucket) == !(group->rr.filled & BIT(b)));
@@ -41,7 +41,7 @@ static void rondo_recount_group(struct rondo_leaf *leaf, struct rondo_host *host
 			struct rondo_counts before = *counts;
 
 			rondo_expect(m->key == rondo_leaf_key(leaf, m->key));
-			rondo_expect(m->rr.mark % FLOW_RR_RING == b);
+			rondo_expect(flow_rr_bucket(m->rr.mark) == b);
 			rondo_expect(link->next->prev == link);
 			if (m->is_host) {
 				rondo_recount_group(leaf, rondo_host_of(m), counts);

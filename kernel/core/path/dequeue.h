@@ -90,7 +90,7 @@ static __always_inline void rondo_charge_flow(struct rondo_sched *q, struct rond
 
 /*
  * Run the AQM on @skb, and return true if it was dropped. The AQM never drops the last
- * packet of a flow, so a parent that is peeking cannot be told that this qdisc is empty.
+ * packet of a class, so a parent that is peeking cannot be told that this qdisc is empty.
  */
 static noinline bool rondo_aqm_drops(struct rondo_sched *q, struct rondo_class *cl,
 				     struct rondo_flow *flow, struct sk_buff *skb, u64 now)
@@ -101,10 +101,13 @@ static noinline bool rondo_aqm_drops(struct rondo_sched *q, struct rondo_class *
 	};
 
 	switch (rondo_aqm(&q->fq, &cl->leaf, flow, skb, now, &service)) {
+	case RONDO_SEND:
+		return false;
 	case RONDO_SEND_MARKED:
 		cl->losses.marks++;
-		fallthrough;
-	case RONDO_SEND:
+		return false;
+	case RONDO_SEND_L4S_MARKED:
+		cl->losses.l4s_marks++;
 		return false;
 	case RONDO_DROP_CHARGED:
 		rondo_count_drop(&rondo_picker, q, cl, skb, RONDO_DROP_CODEL);
@@ -112,6 +115,8 @@ static noinline bool rondo_aqm_drops(struct rondo_sched *q, struct rondo_class *
 		break;
 	case RONDO_DROP:
 		rondo_count_drop(&rondo_picker, q, cl, skb, RONDO_DROP_CODEL);
+		if (!flow->head)
+			rondo_flow_close(&q->fq, &cl->leaf, flow);
 		break;
 	}
 	qdisc_tree_reduce_backlog(rondo_qdisc(q), 1, qdisc_pkt_len(skb));
@@ -129,11 +134,13 @@ static __always_inline struct sk_buff *rondo_take_from_flow(struct rondo_sched *
 	u64 sojourn = rondo_sojourn(skb, now);
 
 	rondo_count_out(q, 1, qdisc_pkt_len(skb));
-	if (unlikely(!rondo_aqm_is_quiet(&q->fq, flow, sojourn)) &&
+	if (unlikely(!rondo_aqm_is_quiet(&cl->leaf, flow, sojourn)) &&
 	    rondo_aqm_drops(q, cl, flow, skb, now))
 		return NULL;
 
-	rondo_histogram_record(&cl->delay, sojourn, now);
+	rondo_histogram_record(&cl->delay,
+			       flow_rr_is_light(&flow->member.rr) ? RONDO_LIGHT : RONDO_BULK,
+			       sojourn, now);
 	rondo_count_sent(&rondo_picker, q, cl, qdisc_pkt_len(skb), rondo_skb_cb(skb)->segs);
 	rondo_charge_flow(q, cl, host, flow, skb, now);
 	return skb;

@@ -22,7 +22,8 @@ struct sk_buff {
 	const u8 *frame;		/* if it has bytes after all, from its EtherType on */
 	u32 host;
 	u8 dscp;
-	bool ect, ce;
+	u8 ect;				/* INET_ECN_* */
+	bool ce;
 	u64 born;			/* when it was enqueued */
 	u64 serial;
 };
