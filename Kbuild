@@ -11,8 +11,8 @@ rondo-core += $(addprefix classify/,ack classifier headers link_layer)
 rondo-core += $(addprefix fq/,aqm evict fq leaf pool)
 rondo-core += $(addprefix shaper/,framing link)
 rondo-core += $(addprefix path/,ack_filter arrival drop graft state)
-rondo-core += $(addprefix config/,batch class_ops commit derive merge mtu options plan qdisc_ops \
-		report request rules share siblings stats transaction warnings)
+rondo-core += $(addprefix config/,batch class_ops commit derive merge mtu names options plan \
+		presets qdisc_ops report request rules share siblings stats transaction warnings)
 
 # RONDO_DEBUG=1 builds modules that check their own invariants.
 ifeq ($(RONDO_DEBUG),1)

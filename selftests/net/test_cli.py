@@ -28,6 +28,7 @@ OWN_QDISC_SETTINGS = {
 CLASS_SETTINGS = [
     ("weight 65535", "weight", "weight 1"), ("ceil 7654328bit", "ceil", "noceil"),
     ("dscp ef,5,AF11", "dscp", "dscp none"), ("limit 77", "limit", "limit auto"),
+    ("name 'a \"b\" é'", "name", "name none"),
 ]
 CONTRACT_SETTINGS = {
     "arr": [("delay 50001us", "delay", "delay none"), ("burst 3001", "burst", "burst auto"),

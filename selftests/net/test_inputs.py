@@ -22,7 +22,9 @@ QDISC = dict(bandwidth=(*RATE, 0), overhead=(-64, 256, -32768), mpu=(0, 256), fr
              flow_mode=(1, 4), aqm=(1, 2), ack_filter=(1, 3), l4s=(1, 2), wash=FLAG,
              diffserv=(0, 4))
 CLASS = dict(weight=(1, 65535), ceil=(*RATE, 0), dscp=(0, (1 << 64) - 1), limit=(0, 1 << 24),
-             flow_mode=(0, 4), aqm=(0, 2), ack_filter=(0, 3), l4s=(0, 2))
+             flow_mode=(0, 4), aqm=(0, 2), ack_filter=(0, 3), l4s=(0, 2),
+             name=("", "a", "b", "x" * 63, "書" * 21))
+WRONG_NAMES = (b"", b"abc", b"a\0b\0", b"x" * 64 + b"\0", b"a\n\0", b"\xe6\x9b\0", b"none\0")
 CONTRACT = dict(rate=(*RATE, 0), delay=(0, 2 * 10 ** 6), burst=(64, 1 << 28, 0))
 OWN_QDISC = dict(pdrr=dict(z=(1, 64), anchor=FLAG, quanta=SIZE), srrplus=dict(mode=(0, 2)),
                  hrr=dict(wmax=(0, 1 << 30)))
@@ -35,6 +37,8 @@ TRANSACTION = {"class", "dry_run", "batch"}
 
 
 def valid_value(rng, name, ranges):
+    if name == "name":
+        return rng.choice(ranges[name])
     low, high, *special = ranges[name]
     value = rng.choice((low, high, *special, max(low, rng.randint(low, high) >> rng.randrange(32))))
     return [value] * rng.randint(1, 5) if name in LISTS else value
@@ -43,6 +47,8 @@ def valid_value(rng, name, ranges):
 def wrong_attribute(rng, ranges):
     """Return the sort of fault, and bytes that must be refused whatever is beside them."""
     name = rng.choice(sorted(ranges))
+    if name == "name":
+        return "text", attr(OPTION[name], rng.choice(WRONG_NAMES))
     low, high, *special = ranges[name]
     size = netlink.width(name)
     sort = rng.choice(("range", "range", "length", "foreign", "unknown", "broken"))
@@ -102,7 +108,7 @@ def fuzz(t, seed, requests):
         before = now
 
     t.equal("outcomes never seen", {"range", "length", "foreign", "unknown", "broken", "not nested",
-                                    "accepted", "refused"} - seen.keys(), set())
+                                    "text", "accepted", "refused"} - seen.keys(), set())
     rig.tc(*(f"class change classid 1:{node.handle & 0xffff:x} KIND noceil"
              for node in rig.classes()))
     rig.settle()

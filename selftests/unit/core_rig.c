@@ -32,8 +32,10 @@ static void put_options(const struct option *options)
 	for (const struct option *o = options; o->attr; o++) {
 		bool wide = o->attr == TCA_RONDO_BANDWIDTH || o->attr == TCA_RONDO_RATE ||
 			    o->attr == TCA_RONDO_CEIL || o->attr == TCA_RONDO_DSCP;
+		int size = wide ? sizeof(u64) : sizeof(u32);
 
-		CHECK(!nla_put(&request.skb, o->attr, wide ? sizeof(u64) : sizeof(u32), &o->value));
+		CHECK(o->text ? !nla_put_string(&request.skb, o->attr, o->text) :
+				!nla_put(&request.skb, o->attr, size, &o->value));
 	}
 }
 
@@ -230,6 +232,12 @@ u64 rig_option(u16 minor, int attr)
 {
 	take_dump(minor, false);
 	return dumped(attr);
+}
+
+const char *rig_name(u16 minor)
+{
+	take_dump(minor, false);
+	return nla_data(nla_find_nested(message_nest(&dump), TCA_RONDO_NAME));
 }
 
 u64 rig_stat(u16 minor, int attr)

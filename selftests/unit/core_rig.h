@@ -32,9 +32,11 @@ extern struct rig rig;
 struct option {
 	int attr;
 	u64 value;
+	const char *text;		/* in place of the value */
 };
 
-#define OPTION(name, value)	((struct option){ TCA_RONDO_##name, value })
+#define OPTION(name, value)	((struct option){ TCA_RONDO_##name, value, NULL })
+#define NAME(name)		((struct option){ TCA_RONDO_NAME, .text = name })
 #define OPTIONS(...)		((const struct option[]){ __VA_ARGS__, {} })
 #define NO_OPTIONS		((const struct option[]){ {} })
 #define SAME_PARENT		(-1)
@@ -60,6 +62,7 @@ void rig_class(u16 minor, u16 parent, const struct option *options);
 u64 rig_option(u16 minor, int attr);
 u64 rig_stat(u16 minor, int attr);
 int rig_parent(u16 minor);
+const char *rig_name(u16 minor);	/* valid until the next dump */
 
 struct packet {
 	u16 minor;			/* given as its priority */

@@ -3,6 +3,19 @@
 #include <string.h>
 
 #include "attrs.h"
+#include "names.h"
+
+/* Returns false, and sets nothing, if @text is too long or not printable. */
+bool attrs_set_text(struct attrs *attrs, unsigned int attr, const char *text)
+{
+	size_t len = strlen(text);
+
+	if (len >= sizeof(attrs->text) || !name_is_printable(text))
+		return false;
+	memcpy(attrs->text, text, len + 1);
+	attrs_set(attrs, attr, len);
+	return true;
+}
 
 bool attrs_empty(const struct attrs *attrs)
 {

@@ -22,6 +22,7 @@
 struct attrs {
 	bool present[ATTR_MAX + 1];
 	uint64_t value[ATTR_MAX + 1];
+	char text[RONDO_NAME_MAX + 1];	/* of the one option of VALUE_TEXT, a class's name */
 };
 
 struct payload {
@@ -46,6 +47,7 @@ static inline void attrs_clear(struct attrs *attrs, unsigned int attr)
 	attrs->value[attr] = 0;
 }
 
+bool attrs_set_text(struct attrs *attrs, unsigned int attr, const char *text);
 bool attrs_empty(const struct attrs *attrs);
 void attrs_split(struct payload *found, unsigned int max, const void *data, size_t len);
 bool payload_read(struct payload payload, size_t width, uint64_t *value);

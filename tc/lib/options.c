@@ -262,6 +262,11 @@ const struct opt options[] = {
 		.type = VALUE_COUNT, .min = 1, .max = RONDO_WMAX_MAX,
 		.unset = "none", .qdiscs = HRR,
 		.help = "most that siblings' weights may add up to",
+	}, {
+		.attr = TCA_RONDO_NAME, .word = "name", .key = "name",
+		.type = VALUE_TEXT, .min = 1, .max = RONDO_NAME_MAX,
+		.unset = "none", .classes = ALL,
+		.help = "shown with the class; unique in the qdisc",
 	},
 	{}
 };
@@ -270,6 +275,22 @@ const struct opt options[] = {
 const struct opt rtt_option = {
 	.word = "rtt", .type = VALUE_TIME, .min = 1, .max = RONDO_CODEL_TIME_MAX, .unset = "auto",
 	.help = "interval, with the target derived from it",
+};
+
+const struct synonym synonyms[] = {
+	{ "srchost",		"dual-srchost", NULL },
+	{ "dsthost",		"dual-dsthost", NULL },
+	{ "hosts",		"dual-srchost", "dual-dsthost" },
+	{ "triple-isolate",	"dual-srchost", "dual-dsthost" },
+	{ "diffserv",		"diffserv4", NULL },
+	{}
+};
+
+const struct refused_word refused_words[] = {
+	{ "autorate-ingress",
+	  "give \"bandwidth RATE\", and if the link varies, have a script change it as it runs" },
+	{ "via-ethernet", "leave it out, since \"overhead\" counts from the IP header" },
+	{}
 };
 
 const struct link_preset link_presets[] = {
@@ -322,7 +343,7 @@ bool option_next(const struct opt **opt, struct scope scope)
 	return false;
 }
 
-/* Formats @value as it would be typed. The caller handles @opt->unset_value. */
+/* Formats @value as it would be typed. The caller handles @opt->unset_value and VALUE_TEXT. */
 struct text option_text(const struct opt *opt, uint64_t value)
 {
 	if (!opt->names)
@@ -350,6 +371,11 @@ size_t option_width(const struct opt *opt)
 	return sizeof(uint32_t);
 }
 
+static bool is_string(struct payload payload)
+{
+	return payload.len && strnlen(payload.data, payload.len) == payload.len - 1;
+}
+
 /* Reads the payload of TCA_OPTIONS, leaving out what is unknown or malformed. */
 void options_decode(struct attrs *config, struct scope scope, const void *data, size_t len)
 {
@@ -360,6 +386,11 @@ void options_decode(struct attrs *config, struct scope scope, const void *data, 
 	for (const struct opt *opt = NULL; option_next(&opt, scope);) {
 		uint64_t value;
 
+		if (opt->type == VALUE_TEXT) {
+			if (is_string(found[opt->attr]))
+				attrs_set_text(config, opt->attr, found[opt->attr].data);
+			continue;
+		}
 		if (opt->flags & OPTION_LIST ||
 		    !payload_read(found[opt->attr], option_width(opt), &value))
 			continue;

@@ -70,6 +70,19 @@ struct opt {
 	const char *help;
 };
 
+/* A word of cake that is taken as one of ours. */
+struct synonym {
+	const char *word;
+	const char *means;
+	const char *for_downloads;	/* if not NULL, it means this with "ingress" or on an ifb */
+};
+
+/* A word of cake that has no counterpart. */
+struct refused_word {
+	const char *word;
+	const char *advice;
+};
+
 /* A link-layer keyword of cake, such as "docsis". */
 struct link_preset {
 	const char *word;
@@ -90,6 +103,8 @@ extern const struct opt rtt_option;
 
 /* Each table ends with a zeroed entry. */
 extern const struct opt options[];
+extern const struct synonym synonyms[];
+extern const struct refused_word refused_words[];
 extern const struct link_preset link_presets[];
 extern const struct rtt_preset rtt_presets[];
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include "names.h"
 #include "out.h"
 #include "print.h"
 #include "stats.h"
@@ -40,6 +41,8 @@ static void json_options(struct scope scope, const struct attrs *config)
 			continue;
 		if (!option_is_set(opt, config) && opt->type != VALUE_DSCP)
 			out_null(opt->key);
+		else if (opt->type == VALUE_TEXT)
+			out_string(opt->key, config->text);
 		else if (opt->type == VALUE_CHOICE)
 			out_string(opt->key, option_text(opt, value).s);
 		else
@@ -64,7 +67,9 @@ static void text_option(const struct opt *opt, const struct attrs *config)
 	}
 	if (opt->word)
 		text_word(opt->word);
-	if (set)
+	if (set && opt->type == VALUE_TEXT)
+		text_word(name_for_tc(config->text).s);
+	else if (set)
 		text_word(option_text(opt, value).s);
 	else if (opt->unset)
 		text_word(opt->unset);

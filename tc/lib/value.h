@@ -27,6 +27,7 @@ enum value_type {
 	VALUE_VERSION,	/* major << 16 | minor */
 	VALUE_BOOL,
 	VALUE_CHOICE,	/* index into a list of names */
+	VALUE_TEXT,	/* the length of a string, which &struct attrs holds */
 	VALUE_TYPES
 };
 

@@ -20,6 +20,7 @@ static const struct {
 	[VALUE_MINOR]	= { "MINOR", "a hexadecimal minor" },
 	[VALUE_MASK]	= { "MASK", "a mask without gaps" },
 	[VALUE_DSCP]	= { "NAME,...", "names or numbers from 0 to 63, such as EF,AF41,8" },
+	[VALUE_TEXT]	= { "TEXT", "UTF-8 without control characters" },
 };
 
 static struct text names(const struct opt *opt, const char *separator)
@@ -41,6 +42,8 @@ struct text help_accepted(const struct opt *opt)
 		text = text_printf("one of %s", names(opt, ", ").s);
 	else if (opt->type == VALUE_DSCP)
 		text = text_printf("%s", types[opt->type].noun);
+	else if (opt->type == VALUE_TEXT)
+		text = text_printf("up to %d bytes of %s", (int)opt->max, types[opt->type].noun);
 	else
 		text = text_printf("%s from %s to %s", types[opt->type].noun,
 				   value_exact(opt->type, opt->min).s,
@@ -122,6 +125,10 @@ static void print_presets(void)
 	column = fprintf(stderr, "\nRound-trip times, as in cake:") - 1;
 	for (const struct rtt_preset *preset = rtt_presets; preset->word; preset++)
 		column = print_wrapped(column, preset->word);
+
+	column = fprintf(stderr, "\nOther words of cake:") - 1;
+	for (const struct synonym *synonym = synonyms; synonym->word; synonym++)
+		column = print_wrapped(column, synonym->word);
 	fputc('\n', stderr);
 }
 

@@ -8,11 +8,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "device.h"
 #include "help.h"
+#include "names.h"
 #include "parse.h"
 
-#define VLAN_TAG_BYTES		4
-#define BYTES_PER_S_PER_MBIT	125000
+#define VLAN_TAG_BYTES	4
 
 struct parser {
 	struct request *req;
@@ -20,6 +21,8 @@ struct parser {
 	const char *dev;
 	char **next;
 	char **end;
+	const struct synonym *by_direction;	/* the last flow mode, if it is such a word */
+	bool after_raw;
 };
 
 enum match {
@@ -73,27 +76,6 @@ static bool in_range(const struct opt *opt, uint64_t value)
 	if (opt->type == VALUE_DSCP)
 		return true;
 	return (int64_t)value >= opt->min && (int64_t)value <= opt->max;
-}
-
-/* Returns the link speed from sysfs in bytes per second, or 0 if it is unknown. */
-static uint64_t device_speed(const char *dev)
-{
-	uint64_t mbit = 0;
-	char line[32];
-	FILE *file;
-
-	if (!dev || !*dev || strchr(dev, '/'))
-		return 0;
-	file = fopen(text_printf("/sys/class/net/%s/speed", dev).s, "re");
-	if (!file)
-		return 0;
-	if (fgets(line, sizeof(line), file)) {
-		line[strcspn(line, "\n")] = '\0';
-		if (!value_parse(VALUE_COUNT, line, &mbit))
-			mbit = 0;
-	}
-	fclose(file);
-	return mbit * BYTES_PER_S_PER_MBIT;
 }
 
 /* tc reads "5Mbps" as bytes per second, and most people mean bits. */
@@ -183,6 +165,36 @@ static enum match take_list(struct parser *p, const struct opt *opt)
 	return ACCEPTED;
 }
 
+static enum match take_text(struct parser *p, const struct opt *opt)
+{
+	const char *arg;
+
+	if (p->next == p->end)
+		return refuse_value(p, opt, opt->word, NULL);
+	arg = *p->next++;
+	if (!attrs_set_text(&p->req->config, opt->attr, is(arg, opt->unset) ? "" : arg))
+		return refuse_value(p, opt, opt->word, name_printable(arg).s);
+	return ACCEPTED;
+}
+
+/*
+ * In cake, "raw" turns off all compensation, and an overhead after it is added to the length with
+ * the link header. So cake prints no compensation as "raw overhead 0", and many scripts copy that.
+ */
+static void set_overhead(struct parser *p, bool is_raw, int64_t bytes)
+{
+	if (is_raw)
+		set(p, TCA_RONDO_FRAMING, RONDO_FRAMING_NONE);
+	else if (p->after_raw && !bytes)
+		bytes = RONDO_OVERHEAD_RAW;
+	else if (p->after_raw)
+		fprintf(stderr,
+			"%s: warning: \"overhead\" replaces \"raw\"; to charge what cake does, add the link header, which is 14 bytes on Ethernet\n",
+			kind_names[p->scope.kind]);
+	set(p, TCA_RONDO_OVERHEAD, bytes);
+	p->after_raw = is_raw;
+}
+
 static bool matches_option(const struct opt *opt, const char *word)
 {
 	uint64_t value;
@@ -197,6 +209,8 @@ static enum match take_option(struct parser *p, const struct opt *opt, const cha
 
 	if (opt->flags & OPTION_LIST)
 		return take_list(p, opt);
+	if (opt->type == VALUE_TEXT)
+		return take_text(p, opt);
 	if (opt->part_attr) {
 		if (is(word, opt->word) && p->next < p->end && strchr(*p->next, '%'))
 			return take_percentage(p, opt);
@@ -206,12 +220,39 @@ static enum match take_option(struct parser *p, const struct opt *opt, const cha
 		find_name(opt, word, &value);
 	else if (!is(word, opt->off) && take_value(p, opt, word, &value) != ACCEPTED)
 		return REFUSED;
-	set(p, opt->attr, value);
 
-	/* In cake, "raw" turns off all compensation. */
-	if (opt->attr == TCA_RONDO_OVERHEAD && is(word, opt->off))
-		set(p, TCA_RONDO_FRAMING, RONDO_FRAMING_NONE);
+	if (opt->attr == TCA_RONDO_OVERHEAD)
+		set_overhead(p, is(word, opt->off), value);
+	else
+		set(p, opt->attr, value);
 	return ACCEPTED;
+}
+
+/* Takes @word if it is one of an option of the scope, or a @synonym for one. */
+static enum match take_any_option(struct parser *p, const char *word, const struct synonym *synonym)
+{
+	for (const struct opt *opt = NULL; option_next(&opt, p->scope);) {
+		if (!matches_option(opt, word))
+			continue;
+		if (opt->attr == TCA_RONDO_FLOW_MODE)
+			p->by_direction = synonym && synonym->for_downloads ? synonym : NULL;
+		return take_option(p, opt, word);
+	}
+	return NO_MATCH;
+}
+
+/* This waits for the end of the line, because "ingress" may follow the flow mode. */
+static void choose_by_direction(struct parser *p)
+{
+	const struct synonym *synonym = p->by_direction;
+	bool downloads = p->req->config.value[TCA_RONDO_INGRESS] || device_is_ifb(p->dev);
+	const char *word = downloads ? synonym->for_downloads : synonym->means;
+
+	take_any_option(p, word, NULL);
+	fprintf(stderr, "%s: note: \"%s\" is taken as \"%s\", for %s; for %s give \"%s\"\n",
+		kind_names[p->scope.kind], synonym->word, word, downloads ? "downloads" : "uploads",
+		downloads ? "uploads" : "downloads",
+		downloads ? synonym->means : synonym->for_downloads);
 }
 
 /* Adds @bytes to the overhead given earlier on the command line, as cake's link presets do. */
@@ -223,7 +264,7 @@ static enum match add_overhead(struct parser *p, const char *word, int bytes)
 	if (overhead > RONDO_OVERHEAD_MAX)
 		return refuse(p, "\"%s\" takes \"overhead\" above its limit of %d", word,
 			      RONDO_OVERHEAD_MAX);
-	set(p, TCA_RONDO_OVERHEAD, overhead);
+	set_overhead(p, false, overhead);
 	return ACCEPTED;
 }
 
@@ -271,6 +312,7 @@ static enum match take_inherit(struct parser *p, const char *word)
 	for (const struct opt *opt = NULL; option_next(&opt, p->scope);)
 		if (opt->flags & OPTION_INHERIT)
 			set(p, opt->attr, opt->unset_value);
+	p->by_direction = NULL;
 	return ACCEPTED;
 }
 
@@ -278,6 +320,9 @@ static enum match refuse_word(const struct parser *p, const char *word)
 {
 	const struct opt *opt = options;
 
+	for (const struct refused_word *refused = refused_words; refused->word; refused++)
+		if (is(word, refused->word))
+			return refuse(p, "\"%s\" is not supported: %s", word, refused->advice);
 	while (opt->attr && !matches_option(opt, word))
 		opt++;
 	if (opt->attr)
@@ -287,18 +332,29 @@ static enum match refuse_word(const struct parser *p, const char *word)
 	return REFUSED;
 }
 
+static const struct synonym *find_synonym(const char *word)
+{
+	for (const struct synonym *synonym = synonyms; synonym->word; synonym++)
+		if (is(word, synonym->word))
+			return synonym;
+	return NULL;
+}
+
 static enum match take_word(struct parser *p)
 {
 	const char *word = *p->next++;
+	const struct synonym *synonym = find_synonym(word);
 	enum match match;
 
 	if (is(word, "help")) {
 		help_print(p->scope);
 		return REFUSED;
 	}
-	for (const struct opt *opt = NULL; option_next(&opt, p->scope);)
-		if (matches_option(opt, word))
-			return take_option(p, opt, word);
+	if (synonym)
+		word = synonym->means;
+	match = take_any_option(p, word, synonym);
+	if (match != NO_MATCH)
+		return match;
 
 	if (p->scope.is_class) {
 		match = take_inherit(p, word);
@@ -321,6 +377,8 @@ bool parse_request(struct request *req, struct scope scope, const char *dev, int
 	while (p.next < p.end)
 		if (take_word(&p) != ACCEPTED)
 			return false;
+	if (p.by_direction)
+		choose_by_direction(&p);
 	return true;
 }
 

@@ -22,6 +22,8 @@ static int put_option(struct nlmsghdr *n, int room, const struct request *req,
 	if (opt->flags & OPTION_LIST)
 		return addattr_l(n, room, opt->attr, req->lists[opt->attr],
 				 narrow * sizeof(uint32_t));
+	if (opt->type == VALUE_TEXT)
+		return addattr_l(n, room, opt->attr, req->config.text, narrow + 1);
 	if (option_width(opt) == sizeof(wide))
 		return addattr_l(n, room, opt->attr, &wide, sizeof(wide));
 	return addattr_l(n, room, opt->attr, &narrow, sizeof(narrow));

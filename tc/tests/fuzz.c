@@ -11,6 +11,7 @@
 #include <string.h>
 
 #include "../plugin/plugin.h"
+#include "names.h"
 #include "options.h"
 
 #define WORDS_MAX	256
@@ -136,6 +137,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
 	static const char *const others[] = {
 		INHERIT_WORD, VLAN_WORD, "rtt", "1", "64", "-1", "1.5mbit", "0.1%", "2.5ms",
 		"128kb", "0xff00", "1e-6", "ef,AF41,7", "nan", "1e30", "4294967297", "5Mbps",
+		"Bob's", "café",
 	};
 
 	for (const struct opt *opt = options; opt->attr; opt++) {
@@ -146,6 +148,10 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
 		for (int64_t value = opt->min; opt->names && value <= opt->max; value++)
 			add_word(opt->names[value]);
 	}
+	for (const struct synonym *synonym = synonyms; synonym->word; synonym++)
+		add_word(synonym->word);
+	for (const struct refused_word *refused = refused_words; refused->word; refused++)
+		add_word(refused->word);
 	for (const struct link_preset *link = link_presets; link->word; link++)
 		add_word(link->word);
 	for (const struct rtt_preset *preset = rtt_presets; preset->word; preset++)
@@ -220,10 +226,17 @@ static void fuzz_words(struct scope scope, const uint8_t *data, size_t size)
 		return;
 	options_decode(&first, scope, RTA_DATA(nest), RTA_PAYLOAD(nest));
 	print_options(scope, nest);
+	/* split() knows no quotes, so a quoted name is left to test_names.py. */
+	if (strcmp(first.text, name_for_tc(first.text).s)) {
+		assert(name_is_printable(output.text));
+		*strstr(output.text, "name ") = '\0';
+		attrs_set_text(&first, TCA_RONDO_NAME, "");
+	}
 	nest = parse(scope, (const uint8_t *)output.text, strlen(output.text));
 	assert(nest);
 	options_decode(&second, scope, RTA_DATA(nest), RTA_PAYLOAD(nest));
 
+	assert(!strcmp(first.text, second.text));
 	for (const struct opt *opt = NULL; option_next(&opt, scope);) {
 		int64_t value = first.value[opt->attr];
 

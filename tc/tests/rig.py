@@ -88,13 +88,20 @@ def sent(line: str, *words: str, warning: str = "") -> Values:
     result = _request(line, words)
     assert result.returncode == 0 and bool(result.stderr) == bool(warning), result
     assert warning in result.stderr.decode(), result
+    return decode_request(result.stdout)
+
+
+def decode_request(request: bytes) -> Values:
     names = {number: name for name, number in OPTIONS.items()}
-    nest = split_attributes(result.stdout[HEADER_BYTES:])[TCA_OPTIONS | NESTED]
+    nest = split_attributes(request[HEADER_BYTES:])[TCA_OPTIONS | NESTED]
     values: Values = {}
     for number, data in split_attributes(nest).items():
         name = names[number]
         if name in LISTS:
             values[name] = [value for value, in struct.iter_unpack("I", data)]
+        elif name == "name":
+            assert data.endswith(b"\0"), data
+            values[name] = data[:-1].decode()
         else:
             values[name], = struct.unpack(FORMATS.get(name, "I"), data)
     return values
@@ -117,6 +124,11 @@ def _pack_stats(stats: Values) -> bytes:
         else attribute(STATS[name], struct.pack("Q", value)) for name, value in stats.items())
 
 
+def _pack_option(name: str, value: Any) -> bytes:
+    data = value.encode() + b"\0" if name == "name" else struct.pack(FORMATS.get(name, "I"), value)
+    return attribute(OPTIONS[name], data)
+
+
 def _message(number: int, kind: str, ids: tuple[int, int, int], options: Values, stats: Values,
              extra: bytes) -> bytes:
     stats = dict(stats)
@@ -128,8 +140,7 @@ def _message(number: int, kind: str, ids: tuple[int, int, int], options: Values,
         stats.pop("drops", 0)
     body = struct.pack("4xiIII", 1, *ids) + attribute(TCA_KIND, kind.encode() + b"\0")
     body += attribute(TCA_OPTIONS | NESTED, extra + b"".join(
-        attribute(OPTIONS[name], struct.pack(FORMATS.get(name, "I"), value))
-        for name, value in options.items()))
+        _pack_option(name, value) for name, value in options.items()))
     body += attribute(TCA_STATS2, b"".join((
         attribute(TCA_STATS_BASIC, struct.pack("QI4x", size, packets % 2**32)),
         attribute(TCA_STATS_PKT64, struct.pack("Q", packets)) if packets >> 32 else b"",
@@ -145,10 +156,10 @@ def qdisc(kind: str, options: Values = {}, stats: Values = {}, extra: bytes = b"
 
 
 def tclass(kind: str, minor: int, options: Values = {}, stats: Values = {}, parent: int = 0,
-           leaf: int = 0) -> bytes:
+           leaf: int = 0, extra: bytes = b"") -> bytes:
     """What the kernel dumps for the class 1:minor on lo, below 1:parent."""
     ids = (0x10000 | minor, 0x10000 | parent if parent else ROOT, leaf)
-    return _message(RTM_NEWTCLASS, kind, ids, options, stats, b"")
+    return _message(RTM_NEWTCLASS, kind, ids, options, stats, extra)
 
 
 def show(what: str, message: bytes, *flags: str) -> str:

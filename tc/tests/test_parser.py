@@ -80,10 +80,10 @@ def test_every_attribute_has_a_word():
                  " fwmark 1 limit 1 memlimit 1m lan ecn split-gso nat flows codel z 1 anchor round",
                  "qdisc arr diffserv4 wash ack-filter l4s",
                  "qdisc srrplus mode srr", "qdisc hrr wmax 1", "class arr maxpkt 64 weight 1",
-                 "class hrr rate 5% ceil 10%",
+                 "class hrr rate 5% ceil 10% name a",
                  "class wf rate 1mbit delay 1 burst 64 jitter 1 loss 1% profile abr noceil dscp 1"):
         reached |= set(sent(line))
-    assert reached | {"name"} == set(OPTIONS), reached ^ set(OPTIONS)
+    assert reached == set(OPTIONS), reached ^ set(OPTIONS)
 
 
 def test_ranges_are_exact_and_named():
@@ -183,8 +183,8 @@ def test_every_setting_can_be_undone():
     undone = sent("qdisc hrr bandwidth unlimited quantum auto default none fwmark none limit auto"
                   " memory_limit auto rtt auto wmax none besteffort nowash")
     undone |= sent("class wf rate none delay none burst auto jitter auto loss none profile auto"
-                   " ceil none dscp none inherit")
-    assert len(undone) == 23 and not any(undone.values()), undone
+                   " ceil none dscp none inherit name none")
+    assert len(undone) == 24 and not any(undone.values()), undone
 
 
 def test_minors_are_hexadecimal():

@@ -62,7 +62,8 @@ def random_class(rng, kind):
     return {**rng.choice((weight, other, other)), "ceil": maybe(rng, 125, 125 * 10**9),
             "dscp": rng.choice((0, 2**64 - 1, rng.getrandbits(64))), "limit": maybe(rng, 1, 2**24),
             "flow_mode": rng.randint(0, 4), "aqm": rng.randint(0, 2),
-            "ack_filter": rng.randint(0, 3), "l4s": rng.randint(0, 2)}
+            "ack_filter": rng.randint(0, 3), "l4s": rng.randint(0, 2),
+            "name": rng.choice(("", "voice", "inherit"))}
 
 
 def test_imports_are_stable_and_present():

@@ -18,7 +18,7 @@
 static struct text subject(const struct qdisc *q, const struct node *node)
 {
 	return text_printf("%s (%s %s)", name_printable(q->dev).s, kind_names[q->kind],
-			   handle_text(node->handle).s);
+			   node_title(node).s);
 }
 
 /* Returns the tc command that changes @node, without its options. */
@@ -38,7 +38,7 @@ static struct text command(const struct qdisc *q, const struct node *node)
 
 static bool has_queued(const struct attrs *stats)
 {
-	return STAT(stats, ECN_MARKS) ||
+	return STAT(stats, ECN_MARKS) || STAT(stats, L4S_MARKS) ||
 	       STAT(stats, DELAY_MAX) >= (STAT(stats, TARGET) ?: QUEUE_DELAY_US);
 }
 

@@ -70,10 +70,19 @@ static void print_header(struct metric *metric)
 	       metric->help + 1, metric->name.s, metric->is_counter ? "counter" : "gauge");
 }
 
-static void print_sample(struct metric *metric, const struct source *src, uint64_t value)
+/* Prints a sample up to its last identifying label. */
+static void print_labels(struct metric *metric, const struct source *src)
 {
 	print_header(metric);
-	printf("%s{%s} ", metric->name.s, src->labels.s);
+	printf("%s{%s", metric->name.s, src->labels.s);
+	if (src->node && *src->node->config.text)
+		printf(",name=%s", name_quoted(src->node->config.text).s);
+}
+
+static void print_sample(struct metric *metric, const struct source *src, uint64_t value)
+{
+	print_labels(metric, src);
+	printf("} ");
 	if (metric->type == VALUE_TIME)
 		printf("%" PRIu64 ".%06" PRIu64 "\n", value / 1000000, value % 1000000);
 	else if (metric->type == VALUE_RATIO)
@@ -102,8 +111,7 @@ static void print_info(const struct level *level)
 
 		if (!node)
 			continue;
-		print_header(&metric);
-		printf("%s{%s", metric.name.s, src->labels.s);
+		print_labels(&metric, src);
 		if (level->is_class)
 			printf(",class_parent=\"%s\"", handle_text(node->parent).s);
 		if (node->leaf)
@@ -154,7 +162,7 @@ static void print_level(const struct level *level)
 {
 	print_info(level);
 	for (const struct opt *opt = options; opt->attr; opt++)
-		if (opt->key && !is_label(opt))
+		if (opt->key && !is_label(opt) && opt->type != VALUE_TEXT)
 			print_option(level, opt);
 	for (const struct statistic *stat = statistics; stat->key; stat++)
 		if (stat->type != VALUE_VERSION)

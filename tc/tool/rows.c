@@ -64,6 +64,7 @@ static struct row make_row(const struct qdisc *q, const struct node *node,
 	};
 	const struct attrs *stats = node ? &node->stats : &q->unclassified;
 	const struct attrs *old = old_stats(&row, old_q);
+	double l4s_marks = per_second(stats, old, TCA_RONDO_STAT_L4S_MARKS, seconds);
 	uint64_t ceil = 0;
 
 	if (node)
@@ -77,6 +78,8 @@ static struct row make_row(const struct qdisc *q, const struct node *node,
 	row.cell[COLUMN_BACKLOG] = gauge(stats, TCA_RONDO_STAT_BACKLOG);
 	row.cell[COLUMN_DROPS] = per_second(stats, old, TCA_RONDO_STAT_DROPS, seconds);
 	row.cell[COLUMN_MARKS] = per_second(stats, old, TCA_RONDO_STAT_ECN_MARKS, seconds);
+	if (row.cell[COLUMN_MARKS] >= 0 && l4s_marks > 0)
+		row.cell[COLUMN_MARKS] += l4s_marks;
 	row.cell[COLUMN_P50] = gauge(stats, TCA_RONDO_STAT_DELAY_P50);
 	row.cell[COLUMN_P99] = gauge(stats, TCA_RONDO_STAT_DELAY_P99);
 	row.cell[COLUMN_MAX] = gauge(stats, TCA_RONDO_STAT_DELAY_MAX);
@@ -183,7 +186,7 @@ static struct text row_name(const struct row *row)
 		return text_printf("%s %s %s", name_printable(row->q->dev).s,
 				   kind_names[row->q->kind], handle_text(row->node->handle).s);
 	return text_printf("%*s%s", 2 * row->depth, "",
-			   row->node ? handle_text(row->node->handle).s : "unclassified");
+			   row->node ? node_title(row->node).s : "unclassified");
 }
 
 struct text row_cell(const struct row *row, enum column column)

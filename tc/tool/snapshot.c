@@ -256,3 +256,11 @@ const struct node *qdisc_find_class(const struct qdisc *q, uint32_t handle)
 
 	return bsearch(&key, q->classes, q->class_count, sizeof(key), compare_classes);
 }
+
+/* Returns the handle of @node, followed by its name if it has one. */
+struct text node_title(const struct node *node)
+{
+	const char *name = node->config.text;
+
+	return text_printf("%s%s%s", handle_text(node->handle).s, *name ? " " : "", name);
+}

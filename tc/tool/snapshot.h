@@ -41,6 +41,7 @@ bool snapshot_take(struct snapshot *snap, const char *dev);
 void snapshot_free(struct snapshot *snap);
 const struct qdisc *snapshot_find(const struct snapshot *snap, const struct qdisc *like);
 const struct node *qdisc_find_class(const struct qdisc *q, uint32_t handle);
+struct text node_title(const struct node *node);
 double monotonic_seconds(void);
 
 #endif

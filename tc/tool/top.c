@@ -7,6 +7,7 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include "columns.h"
 #include "names.h"
 #include "rows.h"
 #include "tool.h"
@@ -65,7 +66,7 @@ static void lay_out(struct top *top)
 	int wanted = NAME_WIDTH_MIN;
 
 	for (size_t i = 0; i < top->rows.count; i++) {
-		int len = strlen(row_cell(&top->rows.row[i], COLUMN_CLASS).s);
+		int len = columns_of(row_cell(&top->rows.row[i], COLUMN_CLASS).s);
 
 		wanted = len > wanted ? len : wanted;
 	}
@@ -85,16 +86,13 @@ static void lay_out(struct top *top)
 	top->bar_width = room < BAR_WIDTH_MIN ? 0 : room < BAR_WIDTH_MAX ? room : BAR_WIDTH_MAX;
 }
 
-/*
- * Draws @text, truncated at the right edge, where curses would wrap it. Bytes are counted as
- * columns, which is exact except for non-ASCII device names.
- */
+/* Draws @text, truncated at the right edge, where curses would wrap it. */
 static void put(int y, int x, attr_t attr, const char *text)
 {
 	if (x >= COLS)
 		return;
 	attrset(attr);
-	mvaddnstr(y, x, text, COLS - x);
+	mvaddstr(y, x, columns_cut(text, COLS - x).s);
 	attrset(A_NORMAL);
 }
 
@@ -136,13 +134,15 @@ static void draw_row(const struct top *top, int y, const struct row *row)
 	for (int column = 0; column < COLUMN_COUNT; column++) {
 		struct text cell = row ? row_cell(row, column) :
 					 text_printf("%s", column_names[column]);
-		int width = column == COLUMN_CLASS ? -top->name_width : CELL_WIDTH;
+		int width = column == COLUMN_CLASS ? top->name_width : CELL_WIDTH;
+		attr_t attr = cell_attr(top, row, column);
 
 		if (top->hidden & BIT(column))
 			continue;
-		put(y, x, cell_attr(top, row, column),
-		    text_printf("%*.*s", width, abs(width), cell.s).s);
-		x += abs(width);
+		cell = columns_cut(cell.s, width);
+		put(y, x, attr, text_printf("%*s", width, "").s);
+		put(y, column == COLUMN_CLASS ? x : x + width - columns_of(cell.s), attr, cell.s);
+		x += width;
 	}
 	if (!row)
 		put(y, x, A_REVERSE, text_printf("  %-*s", top->bar_width,

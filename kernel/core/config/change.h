@@ -19,6 +19,7 @@
  * @old: its options before; all 0 if it is new
  * @children: the counts of its final children
  * @siblings: allocated for a leaf that gets children
+ * @name: that it has claimed or, after the commit, that it has given up; or NULL
  * @depth: in the final tree, from 1
  * @is_new: the class does not exist yet
  * @is_deleted: it will not exist
@@ -36,6 +37,7 @@ struct rondo_change {
 	struct rondo_class_conf conf, old;
 	struct rondo_sibling_counts children;
 	struct rondo_siblings *siblings;
+	struct rondo_name *name;
 	u8 depth;
 	bool is_new, is_deleted, moves, was_leaf, has_named_child;
 	void *memory;

@@ -3,6 +3,7 @@
 #include "../path/audit.h"
 #include "../path/graft.h"
 #include "class_ops.h"
+#include "names.h"
 #include "stats.h"
 #include "transaction.h"
 #include "warnings.h"
@@ -83,7 +84,8 @@ static int rondo_dump_class(struct Qdisc *sch, unsigned long arg, struct sk_buff
 
 	conf.weight = rondo_weight(&conf);
 	return rondo_options_dump(rondo_class_schema(q), &conf,
-				  has_weight ? TCA_RONDO_UNSPEC : TCA_RONDO_WEIGHT, skb);
+				  has_weight ? TCA_RONDO_UNSPEC : TCA_RONDO_WEIGHT,
+				  rondo_name_of(cl), skb);
 }
 
 static int rondo_dump_class_stats(struct Qdisc *sch, unsigned long arg, struct gnet_dump *d)

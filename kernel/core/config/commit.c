@@ -16,6 +16,7 @@
 #include "../path/state.h"
 #include "commit.h"
 #include "derive.h"
+#include "names.h"
 #include "ops.h"
 #include "siblings.h"
 
@@ -189,6 +190,7 @@ void rondo_commit(struct rondo_sched *q, struct rondo_transaction *tx)
 	struct rondo_change *change;
 
 	ASSERT_RTNL();
+	rondo_names_commit(tx);
 	if (tx->source != RONDO_FROM_CLASS)
 		rondo_set_conf(q, &tx->conf, tx->sizes);
 	if (rondo_kind_of(q)->commit) {

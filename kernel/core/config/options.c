@@ -139,6 +139,7 @@ int rondo_schemas_init(struct rondo_schema *qdisc, struct rondo_schema *class, c
 	class->kind = kind;
 	class->noun = "class";
 	class->policy[TCA_RONDO_PAD].type = NLA_FLAG;
+	class->policy[TCA_RONDO_NAME].type = NLA_BINARY;	/* see rondo_check_name() */
 
 	qdisc->kind = kind;
 	qdisc->noun = "qdisc";
@@ -321,9 +322,9 @@ int rondo_options_parse(const struct rondo_schema *schema, const struct nlattr *
 	return 0;
 }
 
-/* Put all options of @conf into a TCA_OPTIONS nest, except the attribute @skip. */
+/* Put into a TCA_OPTIONS nest the options of @conf, except the attribute @skip, and any @name. */
 int rondo_options_dump(const struct rondo_schema *schema, const void *conf, int skip,
-		       struct sk_buff *skb)
+		       const char *name, struct sk_buff *skb)
 {
 	struct nlattr *nest = nla_nest_start(skb, TCA_OPTIONS);
 	const struct rondo_option *o;
@@ -340,10 +341,14 @@ int rondo_options_dump(const struct rondo_schema *schema, const void *conf, int 
 			err = nla_put_u64_64bit(skb, o->attr, value, TCA_RONDO_PAD);
 		else
 			err = nla_put_u32(skb, o->attr, value);
-		if (err) {
-			nla_nest_cancel(skb, nest);
-			return err;
-		}
+		if (err)
+			goto cancel;
 	}
+	if (name && nla_put_string(skb, TCA_RONDO_NAME, name))
+		goto cancel;
 	return nla_nest_end(skb, nest);
+
+cancel:
+	nla_nest_cancel(skb, nest);
+	return -EMSGSIZE;
 }

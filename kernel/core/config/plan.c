@@ -8,6 +8,7 @@
 #include "class.h"
 #include "derive.h"
 #include "merge.h"
+#include "names.h"
 #include "plan.h"
 #include "siblings.h"
 
@@ -253,7 +254,7 @@ int rondo_plan(struct rondo_sched *q, const struct rondo_request *req,
 	if (err)
 		return err;
 	rondo_plan_sort(tx);
-	return rondo_walk_changes(q, tx, rondo_plan_options);
+	return rondo_walk_changes(q, tx, rondo_plan_options) ?: rondo_names_plan(q, tx);
 }
 
 void rondo_plan_free(struct rondo_sched *q, struct rondo_transaction *tx, bool committed)
@@ -264,6 +265,7 @@ void rondo_plan_free(struct rondo_sched *q, struct rondo_transaction *tx, bool c
 	list_for_each_entry_safe(change, next, &tx->changes, list) {
 		if (change->cl && (committed ? change->is_deleted : change->is_new))
 			rondo_class_free(q, change->cl);
+		rondo_name_release(q, change->name);
 		kfree(change->siblings);
 		kfree(change->memory);
 		kfree(change);

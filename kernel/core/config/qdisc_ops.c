@@ -6,6 +6,8 @@
 #include "class_ops.h"
 #include "derive.h"
 #include "mtu.h"
+#include "names.h"
+#include "presets.h"
 #include "qdisc_ops.h"
 #include "stats.h"
 #include "transaction.h"
@@ -27,7 +29,7 @@ static int rondo_request_qdisc(struct rondo_sched *q, const struct nlattr *opt, 
 	if (!err && req.part.present)
 		err = rondo_batch_add(q, &req, &report);
 	if (!err && !req.part.more)
-		err = rondo_transact(q, &req, &report);
+		err = rondo_preset_expand(q, &req, &report) ?: rondo_transact(q, &req, &report);
 	if (err && req.part.present)
 		rondo_batch_abort(q, req.part.id);
 	rondo_class_requests_free(&req.classes);
@@ -71,7 +73,7 @@ static int rondo_dump(struct Qdisc *sch, struct sk_buff *skb)
 {
 	struct rondo_sched *q = qdisc_priv(sch);
 
-	return rondo_options_dump(rondo_qdisc_schema(q), &q->conf, TCA_RONDO_UNSPEC, skb);
+	return rondo_options_dump(rondo_qdisc_schema(q), &q->conf, TCA_RONDO_UNSPEC, NULL, skb);
 }
 
 static void rondo_reset(struct Qdisc *sch)
@@ -111,6 +113,7 @@ static void rondo_destroy(struct Qdisc *sch)
 		rondo_class_free(q, cl);
 		cond_resched();
 	}
+	rondo_names_destroy(q);
 	rondo_classifier_destroy(&q->classifier);
 	rondo_fq_destroy(&q->fq);
 }

@@ -36,12 +36,23 @@ struct rondo_class_request *rondo_request_add(struct rondo_request *req, u16 min
 	return class;
 }
 
+/* Ask that the class be called @name or, with "", nothing. */
+int rondo_request_name(struct rondo_class_request *class, const char *name)
+{
+	__set_bit(TCA_RONDO_NAME, class->given);
+	if (!*name)
+		return 0;
+	class->name = kstrdup(name, GFP_KERNEL_ACCOUNT);
+	return class->name ? 0 : -ENOMEM;
+}
+
 void rondo_class_requests_free(struct list_head *classes)
 {
 	struct rondo_class_request *class, *next;
 
 	list_for_each_entry_safe(class, next, classes, list) {
 		list_del(&class->list);
+		kfree(class->name);
 		kfree(class);
 	}
 }
@@ -53,6 +64,68 @@ static int rondo_parse_part(const struct nlattr *nla, const char *name, u32 *par
 	if (*part > RONDO_PART_WHOLE)
 		return rondo_refuse(report, "%s must be at most 100%%", name);
 	return 0;
+}
+
+/*
+ * The length of the UTF-8 character at @s, or 0 if it is malformed or a control character.
+ * utf8_to_utf32() would make the module depend on CONFIG_NLS.
+ */
+static int rondo_char_len(const u8 *s)
+{
+	static const u32 least[] = { [2] = 0xa0, [3] = 0x800, [4] = 0x10000 };
+	int len, i;
+	u32 code;
+
+	if (*s < 0x80)
+		return *s >= ' ' && *s != 0x7f;
+	if (*s < 0xc0 || *s >= 0xf8)
+		return 0;
+
+	len = 2 + (*s >= 0xe0) + (*s >= 0xf0);
+	code = *s & (0x7f >> len);
+	for (i = 1; i < len; i++) {
+		if ((s[i] & 0xc0) != 0x80)
+			return 0;
+		code = code << 6 | (s[i] & 0x3f);
+	}
+	if (code < least[len] || code > 0x10ffff || (code >= 0xd800 && code <= 0xdfff))
+		return 0;
+	return len;
+}
+
+/* Refuse a TCA_RONDO_NAME that could not be printed, or typed back to tc. */
+static int rondo_check_name(const struct nlattr *nla, struct rondo_report *report)
+{
+	int size = nla_len(nla), at, len;
+	const char *text = nla_data(nla);
+
+	if (!size || strnlen(text, size) != size - 1)
+		return rondo_refuse(report, "name must end with its only NUL");
+	if (size - 1 > RONDO_NAME_MAX)
+		return rondo_refuse(report, "name must have at most %u bytes", RONDO_NAME_MAX);
+	for (at = 0; text[at]; at += len) {
+		len = rondo_char_len((const u8 *)text + at);
+		if (!len)
+			return rondo_refuse(report,
+					    "name must be UTF-8 without control characters");
+	}
+	if (!strcmp(text, "none"))
+		return rondo_refuse(report,
+				    "name cannot be \"none\", which is tc's word for no name");
+	return 0;
+}
+
+static int rondo_parse_name(const struct nlattr *nla, struct rondo_class_request *class,
+			    struct rondo_report *report)
+{
+	int err;
+
+	if (!nla)
+		return 0;
+	err = rondo_check_name(nla, report);
+	if (err)
+		return err;
+	return rondo_request_name(class, nla_data(nla)) ? rondo_no_memory(report) : 0;
 }
 
 /* Read the options of a class from @opt, which may be NULL. */
@@ -72,7 +145,8 @@ int rondo_parse_class(const struct rondo_sched *q, const struct nlattr *opt,
 			__set_bit(attr, class->given);
 	}
 	return rondo_parse_part(tb[TCA_RONDO_CEIL_PART], "ceil", &class->ceil_part, report) ?:
-	       rondo_parse_part(tb[TCA_RONDO_RATE_PART], "rate", &class->rate_part, report);
+	       rondo_parse_part(tb[TCA_RONDO_RATE_PART], "rate", &class->rate_part, report) ?:
+	       rondo_parse_name(tb[TCA_RONDO_NAME], class, report);
 }
 
 /* Read one TCA_RONDO_CLASS. */
@@ -230,6 +304,7 @@ int rondo_parse_qdisc(const struct rondo_sched *q, const struct nlattr *opt,
 	if (err)
 		return err;
 	req->dry_run = tb[TCA_RONDO_DRY_RUN];
+	req->has_default = tb[TCA_RONDO_DEFAULT];
 
 	nla_for_each_nested(nla, opt, rest) {
 		if (nla_type(nla) != TCA_RONDO_CLASS)

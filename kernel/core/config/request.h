@@ -12,6 +12,7 @@ struct rondo_class_request {
 	struct list_head list;
 	struct rondo_class_conf values;	/* of the options that were given */
 	DECLARE_BITMAP(given, TCA_RONDO_MAX + 1);	/* by attribute */
+	char *name;			/* NULL if it is empty or was not given */
 	u32 ceil_part, rate_part;
 	u16 minor;
 	u16 parent;			/* 0 for the root */
@@ -33,12 +34,14 @@ struct rondo_request {
 	enum rondo_source source;
 	struct rondo_batch_part part;
 	bool dry_run;
+	bool has_default;		/* it gives the qdisc's `default` */
 	struct nlattr *estimator;	/* TCA_RATE, for the class of RONDO_FROM_CLASS */
 };
 
 void rondo_request_init(const struct rondo_sched *q, struct rondo_request *req,
 			enum rondo_source source);
 struct rondo_class_request *rondo_request_add(struct rondo_request *req, u16 minor);
+int rondo_request_name(struct rondo_class_request *class, const char *name);
 void rondo_class_requests_free(struct list_head *classes);
 int rondo_parse_class(const struct rondo_sched *q, const struct nlattr *opt,
 		      struct rondo_class_request *class, struct rondo_report *report);

@@ -65,6 +65,7 @@ struct rondo_losses {
 struct rondo_class {
 	/* Read by the control path, and for rare events */
 	struct rondo_class_conf conf;
+	struct rondo_name *name;	/* or NULL; under RTNL alone */
 	struct rb_node sibling;
 	struct net_rate_estimator __rcu *rate_est;
 	struct rondo_losses losses;
@@ -117,6 +118,7 @@ struct rondo_sched {
 	u32 on_time_classes;		/* for which the shaper may not send early */
 	bool classes_stale;		/* something that they derive from has changed */
 	struct rondo_batch *batch;	/* the parts of a request that have come so far */
+	struct rhashtable *names;	/* of the classes; NULL until one has a name */
 	struct list_head instance;	/* among all Rondo qdiscs */
 
 	struct rondo_classifier classifier;

@@ -42,6 +42,8 @@ def _decode(data: bytes, prefix: str) -> dict[str, Any]:
         name = _names(prefix)[number]
         if name == "unclassified":
             values[name] = _decode(payload, prefix)
+        elif name == "name":
+            values[name] = payload.rstrip(b"\0").decode()
         elif name != "pad":
             values[name] = int.from_bytes(payload, "little", signed=name == "overhead")
     return values

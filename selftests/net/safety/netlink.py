@@ -38,10 +38,13 @@ def width(name: str) -> int:
     return 8 if name in ("bandwidth", "ceil", "dscp", "rate") else 4
 
 
-def options(**values: int | list[int]) -> bytes:
+def options(**values: int | list[int] | str) -> bytes:
     """Encode Rondo's options by name, without checking their ranges."""
     data = b""
     for name, value in values.items():
+        if isinstance(value, str):
+            data += attr(OPTION[name], value.encode() + b"\0")
+            continue
         size = width(name)
         items = value if isinstance(value, list) else [value]
         data += attr(OPTION[name], b"".join((item % 256 ** size).to_bytes(size, "little")
@@ -52,7 +55,7 @@ def options(**values: int | list[int]) -> bytes:
 DRY_RUN = attr(OPTION["dry_run"], b"")
 
 
-def entry(minor: int, parent: int | None = None, extra: bytes = b"", **values: int) -> bytes:
+def entry(minor: int, parent: int | None = None, extra: bytes = b"", **values: int | str) -> bytes:
     """Encode one class of a transaction. The attributes in @extra are appended as they are."""
     data = u32(ENTRY["minor"], minor)
     if parent is not None:

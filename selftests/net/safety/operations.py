@@ -2,7 +2,7 @@
 """Seeded random tc commands and transactions, with so few names that most find their object."""
 
 import random
-from typing import Callable, NamedTuple, Sequence
+from typing import Any, Callable, NamedTuple, Sequence
 
 from harness import KINDS
 
@@ -30,7 +30,8 @@ CLASS_WORDS = (
     "ceil 8kbit", "ceil 300kbit", "ceil 3mbit", "ceil 400gbit", "noceil", "noceil", "limit 1",
     "limit 10", "limit auto", "dscp ef", "dscp cs1,af11", "dscp none", "dscp none", "flows",
     "flowblind", "dual-srchost", "dual-dsthost", "codel", "nocodel", "inherit", "inherit",
-    "ack-filter", "ack-filter-aggressive", "no-ack-filter", "l4s", "nol4s")
+    "ack-filter", "ack-filter-aggressive", "no-ack-filter", "l4s", "nol4s", "name a", "name b",
+    "name voice", "name none")
 WEIGHTS = ("weight 1", "weight 2", "weight 3", "weight 100", "weight 4097", "weight 65535")
 RATES = ("rate 1kbit", "rate 8kbit", "rate 100kbit", "rate 1mbit", "rate 40mbit", "rate none")
 CONTRACTS = {
@@ -59,7 +60,7 @@ QDISC_VALUES = dict(bandwidth=(0, 2500, 250_000, 12_500_000), limit=(0, 1, 300),
                     ack_filter=(1, 2, 3), l4s=(1, 2), diffserv=(0, 0, 2))
 CLASS_VALUES = dict(ceil=(0, 0, 1000, 375_000), ceil_part=(10 ** 8, 10 ** 9), limit=(0, 1, 10),
                     dscp=(0, 0, 1 << 46), flow_mode=(0, 1, 2, 3, 4), aqm=(0, 1, 2),
-                    ack_filter=(0, 1, 2, 3), l4s=(0, 1, 2))
+                    ack_filter=(0, 1, 2, 3), l4s=(0, 1, 2), name=("", "a", "b", "é"))
 SHARES = dict(weight=(1, 2, 100, 65535), quantum=(64, 1514, 1 << 24), rate=(125, 1000, 12_500))
 
 MINORS = range(1, 7)
@@ -121,7 +122,7 @@ class Operations:
         return (f"class replace parent {major}:{parent} classid {major}:{minor} {estimator}{kind} "
                 f"{' '.join(words)}")
 
-    def _values(self, choices: dict[str, tuple[int, ...]], most: int) -> dict[str, int]:
+    def _values(self, choices: dict[str, Any], most: int) -> dict[str, Any]:
         names = self.random.sample(sorted(choices), self.random.randint(0, most))
         return {name: self.random.choice(choices[name]) for name in names}
 

@@ -26,6 +26,13 @@ void kfree(const void *memory);
 #define kmem_cache_free(cache, memory)		kfree(memory)
 #define kmem_cache_destroy			free
 
+static inline char *kstrdup(const char *text, int flags)
+{
+	char *copy = stand_in_alloc(strlen(text) + 1);
+
+	return copy ? memcpy(copy, text, strlen(text) + 1) : NULL;
+}
+
 static inline struct kmem_cache *kmem_cache_create(const char *name, size_t size, size_t align,
 						   int flags, void *constructor)
 {

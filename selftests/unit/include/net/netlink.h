@@ -63,6 +63,7 @@ static inline struct nlattr *nla_find_nested(const struct nlattr *nest, int type
 #define nla_get_u64(nla)		(*(u64 *)memcpy(&(u64){ 0 }, nla_data(nla), sizeof(u64)))
 #define nla_strcmp(nla, text)		strcmp(nla_data(nla), text)
 #define nla_put_flag(skb, type)		nla_put(skb, type, 0, "")
+#define nla_put_string(skb, type, text)	nla_put(skb, type, strlen(text) + 1, text)
 #define nla_put_u32(skb, type, value)	nla_put(skb, type, sizeof(u32), &(u32){ value })
 #define nla_put_u64_64bit(skb, type, value, pad) nla_put(skb, type, sizeof(u64), &(u64){ value })
 #define nla_nest_start(skb, type)	nla_nest_start_noflag(skb, (type) | NLA_F_NESTED)

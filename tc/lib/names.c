@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Escapes device names. A name may contain any byte but '/', ':' and white space, and need not be
- * UTF-8.
+ * Escapes names. A device's may contain any byte but '/', ':' and white space, and need not be
+ * UTF-8. A class's is printable UTF-8. None of this depends on the locale, since tc sets none.
  */
 #include <ctype.h>
 #include <linux/pkt_sched.h>
@@ -30,6 +30,16 @@ static int printable_length(const unsigned char *s)
 	if (code < least[len] || code > 0x10ffff || (code >= 0xd800 && code <= 0xdfff))
 		return 0;
 	return len;
+}
+
+bool name_is_printable(const char *name)
+{
+	for (int len; *name; name += len) {
+		len = printable_length((const unsigned char *)name);
+		if (!len)
+			return false;
+	}
+	return true;
 }
 
 /* Puts a backslash before each of @special, and writes unprintable bytes as \xNN. */
@@ -70,9 +80,17 @@ struct text name_for_shell(const char *name)
 		rest++;
 	if (!*rest)
 		return text_printf("%s", name);
-	if (!strchr(name, '\'') && !strcmp(name, name_printable(name).s))
+	if (!strchr(name, '\'') && name_is_printable(name))
 		return text_printf("'%s'", name);
 	return text_printf("$'%s'", escape(name, "'\\").s);
+}
+
+/* The same for a printable name, but in a form that "tc -batch" reads too, if there is one. */
+struct text name_for_tc(const char *name)
+{
+	if (strchr(name, '\'') && !strpbrk(name, "\"\\$`!"))
+		return text_printf("\"%s\"", name);
+	return name_for_shell(name);
 }
 
 /* Formats a handle as tc does: "root", "1:" or "1:a". */
