@@ -97,6 +97,8 @@ static const char *arr_delay_breaker(const struct rondo_transaction *tx,
 		return "flows, dual-srchost or dual-dsthost: give the class flowblind";
 	if (conf->aqm == RONDO_AQM_CODEL)
 		return "codel: give the class nocodel";
+	if (conf->ack_filter > RONDO_ACK_KEEP)
+		return "an ACK filter: give the class no-ack-filter";
 	if (change->cl->child)
 		return "a grafted qdisc: delete that";
 	if (tx->conf.ingress)

@@ -195,6 +195,8 @@ def charged_under_ingress(t):
 def uneven_line(t, kind, options):
     """100 Mbit/s down and 3 up, with four flows each way."""
     net = t.network(rtt=20)
+    # The traffic program reads 64 KB at a time, which can keep a window of that size from growing.
+    net.sender.sysctl({"net.ipv4.tcp_rmem": f"4096 {2 << 20} {6 << 20}"})
     net.qdisc(f"bandwidth 3mbit {options}", kind=kind)
     net.tc(f"qdisc add dev r0 root {kind} bandwidth 100mbit")
     return net.run(6, tcp(flows=4, reverse=True), tcp(flows=4), warmup=2)
@@ -217,7 +219,8 @@ def in_a_shared_queue(t):
     """The ACKs of a download reach the head of a queue that a flood keeps full."""
     net = t.network(rtt=20)
     net.qdisc("bandwidth 2mbit flowblind ack-filter-aggressive")
-    net.tc("qdisc add dev r0 root pdrr bandwidth 10mbit")
+    # Without drops, only its ACKs can slow the download.
+    net.tc("qdisc add dev r0 root pdrr bandwidth 10mbit nocodel")
     down, _ = net.run(4, tcp(reverse=True), udp(rate=2), warmup=2)
     t.at_least("download", down.rate, 9, "Mbit/s")
     t.at_least("ACKs dropped", filtered(net), 100)

@@ -185,3 +185,45 @@ TEST(queue_agrees_with_the_model)
 	}
 	CHECK_GT(dropped, rounds * PACKETS / 10);
 }
+
+/* Returns how many of @count ACKs of one connection class 1 loses. */
+static u32 lost_of(u32 count)
+{
+	struct segment s = { .ack = 1 };
+	u64 before = rig.dropped;
+
+	for (u32 i = 0; i < count; i++, s.ack++) {
+		build(&frames[i], &s, 0);
+		ENQUEUE(.minor = 1, .frame = frames[i].bytes, .len = frames[i].len);
+	}
+	rig_drain();
+	return rig.dropped - before;
+}
+
+TEST(a_class_loses_nothing_within_its_contract)
+{
+	static const char *const guarding[] = { "arr", "wf" };
+
+	for (int i = 0; i < ARRAY_SIZE(guarding); i++) {
+		test_context("%s", guarding[i]);
+		rig_start(guarding[i], OPTIONS(OPTION(BANDWIDTH, 10 * MBIT),
+					       OPTION(ACK_FILTER, RONDO_ACK_AGGRESSIVE)));
+		rig_class(1, 0, OPTIONS(OPTION(RATE, MBIT), OPTION(BURST, 1600)));
+		rig_run(2000 * MS);
+		CHECK_EQ(lost_of(20), 0);
+		rig_run(2000 * MS);
+		CHECK_GT(lost_of(60), 0);
+		rig_stop();
+	}
+}
+
+TEST(a_delay_refuses_the_filter)
+{
+	rig_start("arr", OPTIONS(OPTION(BANDWIDTH, 10 * MBIT)));
+	request_begin(NO_OPTIONS);
+	request_class(1, 0, OPTIONS(OPTION(RATE, MBIT), OPTION(DELAY, 100000),
+				    OPTION(ACK_FILTER, RONDO_ACK_FILTER)));
+	CHECK(request_send());
+	CHECK_MSG(strstr(rig.message, "no-ack-filter"), "%s", rig.message);
+	rig_stop();
+}

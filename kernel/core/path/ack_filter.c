@@ -93,7 +93,7 @@ static void rondo_pass_charge(const struct rondo_sched *q, const struct sk_buff 
 	rondo_skb_cb(heir)->len = max(own, min(own + rondo_skb_cb(skb)->len, q->sizes.max_len));
 }
 
-/* A packet has joined @flow, of @cl. Drop at most one other. */
+/* A packet has joined @flow, of @cl. Drop at most one other, unless a guard forbids any loss. */
 void rondo_ack_filter(struct rondo_sched *q, struct rondo_class *cl, struct rondo_flow *flow,
 		      struct rondo_arrival *arrival)
 {
@@ -101,7 +101,8 @@ void rondo_ack_filter(struct rondo_sched *q, struct rondo_class *cl, struct rond
 	struct sk_buff *run[3], *skb, *heir;
 
 	rondo_assert_locked(rondo_qdisc(q));
-	if (!flow->head->next || !rondo_ack_find_run(flow, run, count))
+	if (!flow->head->next || rondo_is_guarded(&q->fq, &cl->leaf) ||
+	    !rondo_ack_find_run(flow, run, count))
 		return;
 	for (i = 1; i < count; i++)
 		rondo_move_up(flow, run[i - 1], run[i]);
