@@ -7,7 +7,7 @@ obj-m += kernel/sch_arr.o
 obj-m += kernel/sch_wf.o
 
 rondo-core := main
-rondo-core += $(addprefix classify/,ack classifier headers link_layer)
+rondo-core += $(addprefix classify/,ack classifier headers link_layer nat tunnel wash)
 rondo-core += $(addprefix fq/,aqm evict fq leaf pool)
 rondo-core += $(addprefix shaper/,framing link)
 rondo-core += $(addprefix path/,ack_filter arrival drop graft state)

@@ -25,7 +25,7 @@ def pppoe_sessions(t):
     t.equal("classified by DSCP", net.classes()[1].packets, 3)
 
 
-def over_a_virtual_link(t, shaped, links, by_host=True):
+def over_a_virtual_link(t, shaped, links):
     """links gives the commands that make v0, from the device and the two ends' host numbers."""
     net = t.network()
     for netns, dev, host in (net.router, "r1", 1), (net.receiver, "c0", 2):
@@ -37,7 +37,7 @@ def over_a_virtual_link(t, shaped, links, by_host=True):
     far = dict(dst="10.4.0.2", size=1400)
     results = net.run(2, udp(rate=2, **far), udp(rate=1, **far), udp(rate=1.5, host=2, **far),
                       warmup=0.5)
-    for result, rate in zip(results, (0.6, 0.6, 1.2) if by_host else (0.8, 0.8, 0.8)):
+    for result, rate in zip(results, (0.6, 0.6, 1.2)):
         t.near(f"rate on {shaped}", result.rate, rate, 0.05, "Mbit/s")
     before = net.classes()[1].packets
     result, = net.run(0, udp(count=3, dscp=46, **far))
@@ -60,12 +60,12 @@ def below_stacked_vlans(t):
 
 @case(quick=True)
 def on_and_below_a_tunnel(t):
-    """Its device has no link header, like ppp. Below it, the tunnel is one host's flows."""
+    """Its device has no link header, like ppp."""
     def tunnel(_, local, remote):
         return [f"link add v0 type ipip local 10.2.0.{local} remote 10.2.0.{remote} tos inherit"]
 
     over_a_virtual_link(t, "v0", tunnel)
-    over_a_virtual_link(t, "r1", tunnel, by_host=False)
+    over_a_virtual_link(t, "r1", tunnel)
 
 
 @case(quick=True)

@@ -64,7 +64,6 @@ def nat(t):
 
 @case(quick=True)
 def nat_on_ifb(t):
-    """The kernel offers this lookup for IPv4 only."""
     net = t.network(nat=True, ifb=True)
     net.qdisc("bandwidth 3mbit dual-dsthost limit 100")
     split(t, net, "nonat", 1 / 4, reverse=True)

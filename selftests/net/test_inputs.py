@@ -138,6 +138,8 @@ def odd_frames():
         ethernet(frames.VLAN, b"\0\1\x08\0" + v4),
         ethernet(frames.QINQ, b"\0\1\x81\0" * 9),
         ethernet(frames.PPPOE, b"\x11\0\0\1\0\x20\0\x21" + v4),
+        ethernet(frames.IP, frames.ipv4(17, struct.pack("!4H", 1, 4789, 0, 0) + b"\x08" + bytes(7) +
+                                        ethernet(frames.IP, v4))),
         ethernet(frames.MPLS, b"\0\1\1\x40" + v4),
         ethernet(frames.ARP, b"\0\1\x08\0\6\4\0\1" + bytes(20)),
         ethernet(0, bytes(4)), ethernet(46, b"\x42\x42\3"),

@@ -16,9 +16,9 @@ include common.mk
 flags_64 := -fsanitize=address,undefined -fno-sanitize-recover=all
 flags_32 := -m32 -msse2 -mfpmath=sse -fsanitize=undefined -fno-sanitize-recover=all
 
-# All six modules, for the programs that use core_rig.h. stand_in.c replaces the header parser.
+# All six modules, for the programs that use core_rig.h. stand_in.c replaces what reads an skb.
 modules := $(wildcard $(kernel)/*.c $(kernel)/core/*.c $(kernel)/core/*/*.c)
-core := $(patsubst $(kernel)/%.c,kernel/%.o,$(filter-out %/headers.c,$(modules))) \
+core := $(patsubst $(kernel)/%.c,kernel/%.o,$(filter-out %/headers.c %/nat.c %/wash.c,$(modules))) \
 	core_rig.o stand_in.o
 
 # Only the programs that CASES can name are built.

@@ -276,7 +276,7 @@ int rig_enqueue(struct packet packet)
 		.serial = rig.offered,
 	};
 	if (segs > 1)
-		skb->shinfo = (struct skb_shared_info){ len, segs };
+		skb->shinfo = (struct skb_shared_info){ .gso_size = len, .gso_segs = segs };
 	qdisc_pkt_len(skb) = skb->len;
 	rig.offered += segs;
 

@@ -4,6 +4,8 @@
 #include <net/pkt_sched.h>
 
 #include "core/classify/headers.h"
+#include "core/classify/nat.h"
+#include "core/classify/wash.h"
 
 struct stand_in stand_in = { .now = NSEC_PER_SEC };
 
@@ -158,9 +160,31 @@ u32 rondo_compute_flow_hash(struct sk_buff *skb)
 	return skb->hash;
 }
 
-u32 rondo_host_hash(const struct sk_buff *skb, bool by_source, bool undo_nat, u32 seed)
+u32 rondo_inner_flow_hash(struct sk_buff *skb)
 {
-	return skb->host;
+	return skb->hash;
+}
+
+void rondo_read_tuple(const struct sk_buff *skb, struct rondo_tuple *tuple)
+{
+	*tuple = (struct rondo_tuple){ .addr = { { skb->host }, { skb->host } }, .version = 4 };
+}
+
+void rondo_nat_undo(struct rondo_nat *nat, const struct sk_buff *skb,
+		    const struct rondo_tuple *tuple, enum rondo_side side, union rondo_addr *addr)
+{
+}
+
+void rondo_nat_destroy(struct rondo_nat *nat)
+{
+}
+
+int rondo_wash(struct sk_buff *skb)
+{
+	if (stand_in.fail_in && !--stand_in.fail_in)
+		return -ENOMEM;
+	skb->dscp = 0;
+	return 0;
 }
 
 int rondo_read_dscp(const struct sk_buff *skb)

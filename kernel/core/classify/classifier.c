@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The table of classes, and classification by filters, marks and DSCP. */
+#include <linux/jhash.h>
 #include <linux/random.h>
 #include <linux/slab.h>
 
@@ -28,6 +29,7 @@ void rondo_classifier_destroy(struct rondo_classifier *c)
 
 	for (i = 0; i < ARRAY_SIZE(c->table); i++)
 		kfree(c->table[i]);
+	rondo_nat_destroy(&c->nat);
 }
 
 /* Allocate the page of the table that rondo_classifier_set() needs for @minor. */
@@ -176,3 +178,20 @@ struct rondo_class_common *rondo_classify_by_rules(struct rondo_classifier *c, s
 	return class ?: c->fallback;
 }
 EXPORT_SYMBOL_GPL(rondo_classify_by_rules);
+
+/* A hash of the machine on @side of @skb. Frames without an IP header all give 0. */
+u32 rondo_host_hash(struct rondo_classifier *c, const struct sk_buff *skb, enum rondo_side side,
+		    bool undo_nat)
+{
+	struct rondo_tuple tuple;
+	union rondo_addr *addr = &tuple.addr[side];
+
+	rondo_assert_locked(c->sch);
+	rondo_read_tuple(skb, &tuple);
+	if (undo_nat && tuple.version)
+		rondo_nat_undo(&c->nat, skb, &tuple, side, addr);
+	if (tuple.version == 6)
+		return jhash2((__force u32 *)addr, 4, c->host_seed);
+	return (__force u32)addr->v4;
+}
+EXPORT_SYMBOL_GPL(rondo_host_hash);

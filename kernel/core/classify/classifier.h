@@ -16,6 +16,7 @@
 
 #include "../../uapi/rondo.h"
 #include "../compat.h"
+#include "nat.h"
 
 /* The part of a class that the classifier knows. */
 struct rondo_class_common {
@@ -38,6 +39,7 @@ struct rondo_classifier {
 	bool reads_packet;			/* fwmark or dscp is in use */
 	u32 fwmark;
 	u32 host_seed;				/* for rondo_host_hash() */
+	struct rondo_nat nat;
 	struct Qdisc *sch;
 	struct tcf_block *block;
 	struct rondo_dscp_map dscp;
@@ -56,6 +58,8 @@ struct rondo_class_common *rondo_classifier_next(const struct rondo_classifier *
 void rondo_classifier_walk(const struct rondo_classifier *c, struct qdisc_walker *walker);
 void rondo_dscp_map_set(struct rondo_dscp_map *map, u64 code_points, u16 minor);
 struct rondo_class_common *rondo_classify_by_rules(struct rondo_classifier *c, struct sk_buff *skb);
+u32 rondo_host_hash(struct rondo_classifier *c, const struct sk_buff *skb, enum rondo_side side,
+		    bool undo_nat);
 
 static __always_inline struct rondo_class_common *
 rondo_classifier_find(const struct rondo_classifier *c, u16 minor)

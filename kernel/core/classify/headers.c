@@ -1,17 +1,26 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Reading IP headers. Plain IPv4 and IPv6 are read in place. Everything else goes
- * to the kernel's flow dissector, which knows VLAN tags and PPPoE.
+ * Reading IP headers. Plain IPv4 and IPv6 are read in place. Everything else goes to
+ * the kernel's flow dissector, which knows VLAN tags, PPPoE, IP in IP and GRE, and is
+ * started again inside the tunnels of tunnel.h.
+ *
+ * The DSCP is that of the outermost IP header, which is the one that the network acts on.
+ * The addresses are those of the innermost.
  */
+#include <linux/icmp.h>
 #include <linux/if_arp.h>
 #include <linux/if_vlan.h>
-#include <linux/jhash.h>
-#include <linux/netfilter.h>
+#include <linux/udp.h>
 #include <net/dsfield.h>
 #include <net/flow_dissector.h>
-#include <net/netfilter/nf_conntrack_tuple.h>
+#include <net/ip.h>
+#include <net/mpls.h>
 
 #include "headers.h"
+#include "tunnel.h"
+
+/* Tunnels of tunnel.h within each other that are entered. */
+#define RONDO_NESTING_MAX	3
 
 /* The outermost IP header, behind any VLAN tags or PPPoE. Zero if there is none. */
 struct rondo_ip {
@@ -52,10 +61,9 @@ static int rondo_protocol_offset(const struct sk_buff *skb)
 	return rondo_has_inline_tag(skb) ? ETH_HLEN : skb_network_offset(skb);
 }
 
-/* Up to *@len bytes from that header on, in place or in @buffer. Sets *@len to how many. */
-static const u8 *rondo_peek(const struct sk_buff *skb, u8 *buffer, u32 *len)
+/* Up to *@len bytes from @offset on, in place or in @buffer. Sets *@len to how many. */
+static const u8 *rondo_peek(const struct sk_buff *skb, int offset, u8 *buffer, u32 *len)
 {
-	int offset = rondo_protocol_offset(skb);
 	const u8 *data = NULL;
 
 	if (offset >= 0 && offset < skb->len) {
@@ -98,78 +106,199 @@ static bool rondo_is_plain(const struct sk_buff *skb, u16 protocol, u32 len)
 	       skb_network_header(skb) + len <= skb_tail_pointer(skb);
 }
 
-static void rondo_read_ip(const struct sk_buff *skb, struct rondo_ip *ip)
+static bool rondo_is_plain_transport(u8 protocol, const __be16 *port)
 {
-	memset(ip, 0, sizeof(*ip));
-	if (rondo_is_plain(skb, ETH_P_IP, sizeof(struct iphdr))) {
-		ip->control.addr_type = FLOW_DISSECTOR_KEY_IPV4_ADDRS;
-		ip->ip.tos = ipv4_get_dsfield(ip_hdr(skb));
-		ip->v4.src = ip_hdr(skb)->saddr;
-		ip->v4.dst = ip_hdr(skb)->daddr;
-	} else if (rondo_is_plain(skb, ETH_P_IPV6, sizeof(struct ipv6hdr))) {
-		ip->control.addr_type = FLOW_DISSECTOR_KEY_IPV6_ADDRS;
-		ip->ip.tos = ipv6_get_dsfield(ipv6_hdr(skb));
-		ip->v6.src = ipv6_hdr(skb)->saddr;
-		ip->v6.dst = ipv6_hdr(skb)->daddr;
+	return protocol == IPPROTO_TCP ||
+	       (protocol == IPPROTO_UDP && !rondo_udp_tunnel(ntohs(port[0]), ntohs(port[1])));
+}
+
+/* The ports of @skb if it is TCP or UDP directly in IP, and neither fragment nor tunnel. */
+static __always_inline const __be16 *rondo_plain_ports(const struct sk_buff *skb)
+{
+	const __be16 *port;
+	u8 protocol;
+
+	if (rondo_is_plain(skb, ETH_P_IP, sizeof(struct iphdr) + 2 * sizeof(*port))) {
+		if (ip_hdrlen(skb) != sizeof(struct iphdr) || ip_is_fragment(ip_hdr(skb)))
+			return NULL;
+		protocol = ip_hdr(skb)->protocol;
+		port = (const __be16 *)(ip_hdr(skb) + 1);
+	} else if (rondo_is_plain(skb, ETH_P_IPV6, sizeof(struct ipv6hdr) + 2 * sizeof(*port))) {
+		protocol = ipv6_hdr(skb)->nexthdr;
+		port = (const __be16 *)(ipv6_hdr(skb) + 1);
 	} else {
-		rondo_dissect(skb, &rondo_dissector, ip, FLOW_DISSECTOR_F_STOP_BEFORE_ENCAP);
+		return NULL;
 	}
+	return rondo_is_plain_transport(protocol, port) ? port : NULL;
+}
+
+/* If the dissector has stopped at a tunnel, replace @keys with those of the packet inside. */
+static bool rondo_enter_tunnel(const struct sk_buff *skb, struct flow_keys *keys)
+{
+	enum rondo_tunnel tunnel = RONDO_NO_TUNNEL;
+	int offset = keys->control.thoff;
+	struct rondo_link_layer link;
+	u8 buffer[RONDO_TUNNEL_MAX];
+	u32 len = sizeof(buffer);
+	struct flow_keys inner;
+	const u8 *data;
+
+	if (eth_p_mpls(keys->basic.n_proto)) {
+		/* The dissector has stepped over the first label. */
+		tunnel = RONDO_MPLS;
+		offset -= sizeof(__be32);
+	} else if (keys->basic.ip_proto == IPPROTO_UDP) {
+		tunnel = rondo_udp_tunnel(ntohs(keys->ports.src), ntohs(keys->ports.dst));
+		offset += sizeof(struct udphdr);
+	}
+	if (!tunnel)
+		return false;
+	data = rondo_peek(skb, offset, buffer, &len);
+	if (!rondo_tunnel_parse(&link, tunnel, data, len, skb->len - offset))
+		return false;
+
+	memset(&inner, 0, sizeof(inner));
+	__skb_flow_dissect(NULL, skb, &flow_keys_dissector, &inner, skb->data, htons(link.type),
+			   offset + link.len, skb_headlen(skb), 0);
+	if (!inner.control.addr_type)
+		return false;
+	*keys = inner;
+	keys->control.flags |= FLOW_DIS_ENCAPSULATION;
+	return true;
+}
+
+static void rondo_dissect_inner(const struct sk_buff *skb, struct flow_keys *keys)
+{
+	int depth = 0;
+
+	memset(keys, 0, sizeof(*keys));
+	rondo_dissect(skb, &flow_keys_dissector, keys, 0);
+	while (depth < RONDO_NESTING_MAX && rondo_enter_tunnel(skb, keys))
+		depth++;
+}
+
+static noinline u32 rondo_dissect_flow_hash(struct sk_buff *skb)
+{
+	struct flow_keys keys;
+
+	rondo_dissect_inner(skb, &keys);
+	if (keys.control.flags & FLOW_DIS_ENCAPSULATION)
+		return flow_hash_from_keys(&keys);
+	return rondo_flow_hash(skb);
 }
 
 /*
- * Replace the addresses with those from before NAT. A packet that has not met
- * netfilter yet, as on ifb, is looked up in conntrack. That look-up returns the
- * tuple of the opposite direction, so source and destination are swapped.
+ * The flow hash for a class with hosts. The hash that a packet brings along may cover
+ * a whole tunnel, whose hosts would then share one flow.
  */
-static void rondo_undo_nat(const struct sk_buff *skb, struct rondo_ip *ip)
+u32 rondo_inner_flow_hash(struct sk_buff *skb)
 {
-#if IS_ENABLED(CONFIG_NF_CONNTRACK)
-	struct nf_conntrack_tuple tuple = {};
+	return likely(rondo_plain_ports(skb)) ? rondo_flow_hash(skb) : rondo_dissect_flow_hash(skb);
+}
+EXPORT_SYMBOL_GPL(rondo_inner_flow_hash);
 
-	if (!nf_ct_get_tuple_skb(&tuple, skb))
+/* The first words of an ICMP message, as connection tracking takes them for ports. */
+static void rondo_read_icmp(const struct sk_buff *skb, int offset, struct rondo_tuple *tuple)
+{
+	const struct icmphdr *icmp;
+	struct icmphdr buffer;
+
+	icmp = skb_header_pointer(skb, offset, sizeof(buffer), &buffer);
+	if (!icmp)
 		return;
-	if (!skb_get_nfct(skb))
-		swap(tuple.src.u3, tuple.dst.u3);
-
-	if (tuple.src.l3num == NFPROTO_IPV4) {
-		ip->v4.src = tuple.src.u3.ip;
-		ip->v4.dst = tuple.dst.u3.ip;
-	} else if (tuple.src.l3num == NFPROTO_IPV6) {
-		ip->v6.src = tuple.src.u3.in6;
-		ip->v6.dst = tuple.dst.u3.in6;
-	}
-#endif
+	tuple->port[0] = icmp->un.echo.id;
+	tuple->port[1] = htons(icmp->type << 8 | icmp->code);
 }
 
-/* A hash of the source or destination address. Frames without an IP header all give 0. */
-u32 rondo_host_hash(const struct sk_buff *skb, bool by_source, bool undo_nat, u32 seed)
+static noinline void rondo_dissect_tuple(const struct sk_buff *skb, struct rondo_tuple *tuple)
 {
-	struct rondo_ip ip;
+	struct flow_keys keys;
 
-	rondo_read_ip(skb, &ip);
-	if (undo_nat && ip.control.addr_type)
-		rondo_undo_nat(skb, &ip);
+	rondo_dissect_inner(skb, &keys);
+	memset(tuple, 0, sizeof(*tuple));
+	if (keys.control.addr_type == FLOW_DISSECTOR_KEY_IPV4_ADDRS) {
+		tuple->version = 4;
+		tuple->addr[RONDO_SRC].v4 = keys.addrs.v4addrs.src;
+		tuple->addr[RONDO_DST].v4 = keys.addrs.v4addrs.dst;
+	} else if (keys.control.addr_type == FLOW_DISSECTOR_KEY_IPV6_ADDRS) {
+		tuple->version = 6;
+		tuple->addr[RONDO_SRC].v6 = keys.addrs.v6addrs.src;
+		tuple->addr[RONDO_DST].v6 = keys.addrs.v6addrs.dst;
+	} else {
+		return;
+	}
 
-	if (ip.control.addr_type == FLOW_DISSECTOR_KEY_IPV6_ADDRS)
-		return jhash2((__force u32 *)(by_source ? &ip.v6.src : &ip.v6.dst), 4, seed);
-	return (__force u32)(by_source ? ip.v4.src : ip.v4.dst);
+	tuple->port[RONDO_SRC] = keys.ports.src;
+	tuple->port[RONDO_DST] = keys.ports.dst;
+	tuple->protocol = keys.basic.ip_proto;
+	tuple->in_tunnel = keys.control.flags & FLOW_DIS_ENCAPSULATION;
+	if ((tuple->protocol == IPPROTO_ICMP || tuple->protocol == IPPROTO_ICMPV6) &&
+	    !(keys.control.flags & FLOW_DIS_IS_FRAGMENT))
+		rondo_read_icmp(skb, keys.control.thoff, tuple);
 }
-EXPORT_SYMBOL_GPL(rondo_host_hash);
+
+void rondo_read_tuple(const struct sk_buff *skb, struct rondo_tuple *tuple)
+{
+	const __be16 *port = rondo_plain_ports(skb);
+
+	if (unlikely(!port)) {
+		rondo_dissect_tuple(skb, tuple);
+		return;
+	}
+
+	if (skb->protocol == htons(ETH_P_IP)) {
+		tuple->version = 4;
+		tuple->protocol = ip_hdr(skb)->protocol;
+		tuple->addr[RONDO_SRC].v4 = ip_hdr(skb)->saddr;
+		tuple->addr[RONDO_DST].v4 = ip_hdr(skb)->daddr;
+	} else {
+		tuple->version = 6;
+		tuple->protocol = ipv6_hdr(skb)->nexthdr;
+		tuple->addr[RONDO_SRC].v6 = ipv6_hdr(skb)->saddr;
+		tuple->addr[RONDO_DST].v6 = ipv6_hdr(skb)->daddr;
+	}
+	memcpy(tuple->port, port, sizeof(tuple->port));
+	tuple->in_tunnel = false;
+}
+
+static noinline int rondo_dissect_dscp(const struct sk_buff *skb)
+{
+	struct rondo_ip ip = {};
+
+	rondo_dissect(skb, &rondo_dissector, &ip, FLOW_DISSECTOR_F_STOP_BEFORE_ENCAP);
+	return ip.control.addr_type ? ip.ip.tos >> 2 : -1;
+}
 
 /* Returns -1 for a frame without an IP header. */
 int rondo_read_dscp(const struct sk_buff *skb)
 {
-	struct rondo_ip ip;
+	if (rondo_is_plain(skb, ETH_P_IP, sizeof(struct iphdr)))
+		return ipv4_get_dsfield(ip_hdr(skb)) >> 2;
+	if (rondo_is_plain(skb, ETH_P_IPV6, sizeof(struct ipv6hdr)))
+		return ipv6_get_dsfield(ipv6_hdr(skb)) >> 2;
+	return rondo_dissect_dscp(skb);
+}
 
-	rondo_read_ip(skb, &ip);
-	return ip.control.addr_type ? ip.ip.tos >> 2 : -1;
+/* The offset of the outermost IP header, or -1. Its bytes need not be there. */
+int rondo_find_ip(const struct sk_buff *skb, bool *v4)
+{
+	int offset = rondo_protocol_offset(skb);
+	u8 buffer[RONDO_LINK_LAYER_MAX];
+	struct rondo_link_layer link;
+	u32 len = sizeof(buffer);
+	const u8 *data = rondo_peek(skb, offset, buffer, &len);
+
+	if (!len || !rondo_link_layer_parse(&link, data, len, ntohs(skb->protocol)))
+		return -1;
+	*v4 = link.type == ETH_P_IP;
+	return offset + link.len;
 }
 
 void rondo_read_ack(const struct sk_buff *skb, struct rondo_ack *ack)
 {
 	u8 buffer[RONDO_ACK_HEADERS_MAX];
 	u32 len = sizeof(buffer);
-	const u8 *data = rondo_peek(skb, buffer, &len);
+	const u8 *data = rondo_peek(skb, rondo_protocol_offset(skb), buffer, &len);
 
 	rondo_ack_parse(ack, data, len, ntohs(skb->protocol));
 	if (skb_vlan_tag_present(skb))

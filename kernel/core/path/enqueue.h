@@ -10,6 +10,7 @@
 #define RONDO_PATH_ENQUEUE_H
 
 #include "../classify/headers.h"
+#include "../classify/wash.h"
 #include "../fq/leaf.h"
 #include "ack_filter.h"
 #include "drop.h"
@@ -67,11 +68,20 @@ static noinline struct rondo_flow *rondo_open(struct rondo_sched *q, struct rond
 	if (likely(rondo_flow_can_restart(&q->fq, leaf, found)))
 		return rondo_flow_start(&q->fq, leaf, NULL, rondo_flow_of(found), len);
 
-	if (rondo_has_hosts(leaf->flow_mode))
-		host = rondo_host_hash(skb,
-				       (leaf->flow_mode & ~RONDO_FLOW_NAT) == RONDO_FLOW_SRCHOST,
-				       leaf->flow_mode & RONDO_FLOW_NAT, q->classifier.host_seed);
+	if (rondo_has_hosts(leaf->flow_mode)) {
+		bool by_source = (leaf->flow_mode & ~RONDO_FLOW_NAT) == RONDO_FLOW_SRCHOST;
+
+		host = rondo_host_hash(&q->classifier, skb, by_source ? RONDO_SRC : RONDO_DST,
+				       leaf->flow_mode & RONDO_FLOW_NAT);
+	}
 	return rondo_flow_open(&q->fq, leaf, found, key, host, len);
+}
+
+static __always_inline u32 rondo_hash_for(const struct rondo_leaf *leaf, struct sk_buff *skb)
+{
+	if (likely(leaf->flow_mode == RONDO_FLOW_FLOWS))
+		return rondo_flow_hash(skb);
+	return leaf->flow_mode == RONDO_FLOW_BLIND ? 0 : rondo_inner_flow_hash(skb);
 }
 
 /* Put @skb, which has been stamped, into its flow in the built-in leaf of @cl. */
@@ -84,7 +94,7 @@ static __always_inline struct rondo_flow *rondo_queue(struct rondo_sched *q,
 	u32 len;
 	u64 key;
 
-	key = rondo_leaf_key(leaf, leaf->flow_mode == RONDO_FLOW_BLIND ? 0 : rondo_flow_hash(skb));
+	key = rondo_leaf_key(leaf, rondo_hash_for(leaf, skb));
 	found = rondo_pool_find(&q->fq.flow_pool, key);
 	if (rondo_flow_is_open(leaf, found))
 		flow = rondo_flow_of(found);
@@ -98,7 +108,7 @@ static __always_inline struct rondo_flow *rondo_queue(struct rondo_sched *q,
 	return flow;
 }
 
-/* Any packet: also one to be split, filtered, given to a grafted qdisc, or refused. */
+/* Any packet: also one to be washed, split, filtered, given to a grafted qdisc, or refused. */
 static noinline int rondo_enqueue_general(struct rondo_sched *q, struct rondo_class *named,
 					  struct sk_buff *skb, struct sk_buff **to_free)
 {
@@ -117,7 +127,7 @@ static noinline int rondo_enqueue_general(struct rondo_sched *q, struct rondo_cl
 		rondo_set_drop_reason(skb, RONDO_REASON_OVERLIMIT);
 		return rondo_reject(q, named, skb, to_free);
 	}
-	if (skb_is_gso(skb) && q->conf.split_gso)
+	if (skb_is_gso(skb) && (q->conf.split_gso || (q->conf.wash && rondo_wash_needs_split(skb))))
 		segs = rondo_split(skb);
 	else
 		skb_mark_not_on_list(skb);
@@ -130,6 +140,10 @@ static noinline int rondo_enqueue_general(struct rondo_sched *q, struct rondo_cl
 		struct rondo_class *cl = rondo_meter(q, named, len, now);
 		struct rondo_flow *flow;
 
+		if (q->conf.wash && rondo_wash(skb)) {
+			arrival.code = rondo_reject(q, cl, skb, to_free);
+			continue;
+		}
 		if (cl->child) {
 			rondo_child_enqueue(q, cl, skb, &arrival);
 			rondo_follow_child(&rondo_picker, q, cl, len, now);

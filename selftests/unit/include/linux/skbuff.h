@@ -7,8 +7,10 @@
 #include <linux/slab.h>
 
 struct skb_shared_info {
-	u16 gso_size, gso_segs;
+	u16 gso_size, gso_segs, gso_type;
 };
+
+#define SKB_GSO_FRAGLIST	1
 
 struct sk_buff {
 	struct sk_buff *next, *prev;
