@@ -21,7 +21,7 @@
 
 /* Ready for use when zeroed. */
 struct rondo_codel {
-	u32 next;		/* when the next signal is due, if the target is missed until then */
+	u32 next;		/* when the next signal is due, if the target is still missed */
 	u16 count;		/* its square root divides the interval */
 	bool above;		/* the last packet missed the target */
 };
@@ -37,17 +37,14 @@ static inline u32 rondo_codel_step(const struct rondo_codel *c, u32 interval)
 	return div_u64((u64)interval << 8, rondo_codel_root(c->count));
 }
 
-/*
- * The count falls by one for each signal that was due but not needed. Those steps add up
- * to lowering its root by one in two intervals, which needs no loop.
- */
-static inline void rondo_codel_decay(struct rondo_codel *c, u32 now, u32 interval)
+/* The root of the count falls by one in each @decay ticks that passed without a signal. */
+static inline void rondo_codel_decay(struct rondo_codel *c, u32 now, u32 interval, u32 decay)
 {
 	u32 root = rondo_codel_root(c->count);
 
 	/* @next is at most an interval ahead. Anything else is in the past, wrapped or not. */
 	if (c->next - now > interval) {
-		root -= min_t(u64, root, div_u64((u64)(now - c->next) << 7, interval));
+		root -= min_t(u64, root, div_u64((u64)(now - c->next) << 8, decay));
 		c->count = root * root >> 16;
 	}
 	c->count = c->count ?: 1;
@@ -59,11 +56,11 @@ static inline void rondo_codel_below(struct rondo_codel *c)
 }
 
 /* A packet missed the target. Returns true if it is to be dropped or marked. */
-static inline bool rondo_codel_above(struct rondo_codel *c, u32 now, u32 interval)
+static inline bool rondo_codel_above(struct rondo_codel *c, u32 now, u32 interval, u32 decay)
 {
 	if (!c->above) {
 		c->above = true;
-		rondo_codel_decay(c, now, interval);
+		rondo_codel_decay(c, now, interval, decay);
 		c->next = now + rondo_codel_step(c, interval);
 		return false;
 	}

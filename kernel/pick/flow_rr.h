@@ -6,10 +6,11 @@
  * its slot a shift, and a ring of two rounds holds any packet up to a quantum.
  * Positions wrap and are compared by difference.
  *
- * An entity that wakes with deficit left in the present round is light: it has
- * been sending less than its share. Its first packet goes before all others, small
- * ones first, and is charged as usual. So light flows hardly wait, and no flow
- * gains more than one packet by it.
+ * An entity that sends less than its share is light. Its packet goes before all
+ * others, small ones first, and is charged as usual. So light flows hardly wait, and
+ * no flow gains more than one packet by it. An entity is light while it keeps within
+ * a frame of the position in service. One with large packets must first miss a turn,
+ * since TCP often runs empty at its full share.
  */
 #ifndef RONDO_PICK_FLOW_RR_H
 #define RONDO_PICK_FLOW_RR_H
@@ -28,6 +29,9 @@
 #define FLOW_RR_LIGHT		FLOW_RR_RING
 #define FLOW_RR_BUCKETS		(FLOW_RR_LIGHT + 2)
 
+/* How far a light entity may get ahead: one Ethernet frame, or as many bytes of smaller ones. */
+#define FLOW_RR_FRAME		1536U
+
 /* The bytes for which entities that were never seen before may join a round in progress. */
 #define FLOW_RR_NEW_BYTES	(8 * FLOW_RR_QUANTUM)
 
@@ -38,7 +42,7 @@ struct flow_rr_entity {
 	/*
 	 * Active: the start of the slot in which the hinted packet is earned,
 	 * plus the bucket; if light, the bucket alone.
-	 * Idle: the base when the entity went idle.
+	 * Idle: the base when the entity went idle, plus FLOW_RR_LIGHT if it was light.
 	 */
 	u32 mark;
 };
@@ -46,6 +50,7 @@ struct flow_rr_entity {
 /* Ready for use when zeroed. */
 struct flow_rr {
 	u32 base;		/* start of the round in service */
+	u32 serving;		/* the mark of the last pick from the ring */
 	u32 filled;		/* bit n: bucket n is not empty */
 	u32 new_bytes;		/* of that allowance, used in this round */
 	struct pick_queue bucket[FLOW_RR_BUCKETS];
@@ -56,7 +61,7 @@ static __always_inline u32 flow_rr_bucket(u32 mark)
 	return mark % FLOW_RR_SLOT;
 }
 
-/* Whether @e, which is active, goes first. */
+/* Whether @e goes first or, if it is idle, did so with its last packet. */
 static __always_inline bool flow_rr_is_light(const struct flow_rr_entity *e)
 {
 	return e->mark & FLOW_RR_LIGHT;
@@ -115,19 +120,43 @@ static __always_inline u32 flow_rr_light_mark(u32 hint)
 	return FLOW_RR_LIGHT + (hint > FLOW_RR_SLOT);
 }
 
-/* Activate @e, as a light entity if it has sent less than @light_bytes in this round. */
-static __always_inline void flow_rr_activate(struct flow_rr *s, struct flow_rr_entity *e, u32 hint,
-					     u32 light_bytes)
+/* Whether the idle @e is over @bytes behind the base, however often that has wrapped. */
+static __always_inline bool flow_rr_is_behind(const struct flow_rr *s,
+					      const struct flow_rr_entity *e, u32 bytes)
 {
-	u32 lead = e->position - e->mark;
+	u32 idle_base = e->mark & ~FLOW_RR_LIGHT, lead = e->position + bytes - idle_base;
 
-	/* A lead counts until the base has passed it, however often that wraps. */
-	if ((s32)lead < 0 || s->base - e->mark > lead)
+	return (s32)lead < 0 || s->base - idle_base > lead;
+}
+
+/* Put the idle @e into the ring, where PDRR has it. */
+static __always_inline void flow_rr_join(struct flow_rr *s, struct flow_rr_entity *e, u32 hint)
+{
+	if (flow_rr_is_behind(s, e, 0))
 		e->position = s->base;
-	if (e->position - s->base < light_bytes)
-		flow_rr_file(s, e, flow_rr_light_mark(hint));
-	else
-		flow_rr_file(s, e, flow_rr_mark(s, e->position + hint - 1));
+	flow_rr_file(s, e, flow_rr_mark(s, e->position + hint - 1));
+}
+
+/* The idle @e has a packet of @hint bytes. With nobody waiting, it owes nothing. */
+static __always_inline void flow_rr_activate(struct flow_rr *s, struct flow_rr_entity *e, u32 hint)
+{
+	s32 lead = e->position - s->serving;
+	bool was_light = flow_rr_is_light(e);
+
+	if (flow_rr_idle(s) || flow_rr_is_behind(s, e, FLOW_RR_QUANTUM)) {
+		e->position = s->serving;
+	} else if (lead + (s32)min(hint, FLOW_RR_FRAME) >
+		   (s32)(was_light || hint <= FLOW_RR_SLOT ? FLOW_RR_FRAME + FLOW_RR_SLOT : 0)) {
+		flow_rr_join(s, e, hint);
+		return;
+	} else if (lead < 0) {
+		e->position = s->serving;
+	}
+	flow_rr_file(s, e, flow_rr_light_mark(hint));
+
+	/* A game or a video goes before TCP that is starting, or recovering from a loss. */
+	if (was_light && hint > FLOW_RR_SLOT)
+		s->bucket[FLOW_RR_LIGHT + 1].first = &e->link;
 }
 
 /*
@@ -137,11 +166,13 @@ static __always_inline void flow_rr_activate(struct flow_rr *s, struct flow_rr_e
 static inline void flow_rr_introduce(struct flow_rr *s, struct flow_rr_entity *e, u32 hint)
 {
 	e->mark = s->base;
-	e->position = s->base;
+	e->position = s->serving - FLOW_RR_FRAME;
+	if (flow_rr_idle(s))
+		s->new_bytes = 0;
 	if (s->new_bytes < FLOW_RR_NEW_BYTES)
 		s->new_bytes += hint;
 	else
-		e->position += FLOW_RR_QUANTUM;
+		e->position = s->serving + FLOW_RR_QUANTUM;
 }
 
 /* Let the active @e go first with a packet of @hint, unless it is a whole round ahead. */
@@ -156,7 +187,7 @@ static __always_inline void flow_rr_promote(struct flow_rr *s, struct flow_rr_en
 static __always_inline void flow_rr_deactivate(struct flow_rr *s, struct flow_rr_entity *e)
 {
 	flow_rr_unfile(s, e);
-	e->mark = s->base;
+	e->mark = s->base | (e->mark & FLOW_RR_LIGHT);
 }
 
 /*
@@ -182,8 +213,10 @@ static __always_inline struct flow_rr_entity *flow_rr_pick(struct flow_rr *s)
 			bits = s->filled >> round;
 		}
 		e = container_of(s->bucket[round + __ffs(bits)].first, struct flow_rr_entity, link);
-		if (likely((s32)(e->mark - s->base) < (s32)FLOW_RR_QUANTUM))
+		if (likely((s32)(e->mark - s->base) < (s32)FLOW_RR_QUANTUM)) {
+			s->serving = e->mark;
 			return e;
+		}
 		flow_rr_move(s, e, flow_rr_mark(s, e->mark));
 	}
 }

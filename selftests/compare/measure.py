@@ -46,7 +46,7 @@ def build(t: Test, row: Row, qdisc: str) -> Network:
     for host, dev in (net.sender, "s0"), (net.receiver, "c0"):
         # The router gets frames, as from a wire, and no socket buffer limits a flow.
         host.run(f"ethtool -K {dev} tso off")
-        host.sysctl({"net.ipv4.tcp_rmem": f"4096 131072 {64 << 20}",
+        host.sysctl({"net.ipv4.tcp_rmem": f"4096 {2 << 20} {64 << 20}",
                      "net.ipv4.tcp_wmem": f"4096 16384 {64 << 20}"})
     if row.up:
         net.batch(shaper(row, qdisc, "r1", row.up))

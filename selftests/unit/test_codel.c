@@ -16,7 +16,7 @@ static u64 now;		/* the code under test sees the low 32 bits */
 static bool next_drop(u32 step, u64 end)
 {
 	for (; now < end; now += step)
-		if (rondo_codel_above(&codel, now, interval))
+		if (rondo_codel_above(&codel, now, interval, 2 * interval))
 			return true;
 	return false;
 }
@@ -28,7 +28,7 @@ static u32 episode(u64 length)
 	u64 end = now + length;
 	double due, slack;
 
-	CHECK(!rondo_codel_above(&codel, now, interval));
+	CHECK(!rondo_codel_above(&codel, now, interval, 2 * interval));
 	count = codel.count;
 	due = now + interval / sqrt(count);
 	slack = interval / sqrt(count) / 255;	/* the root has 8 fraction bits */
@@ -75,7 +75,7 @@ TEST(the_count_decays_while_the_target_is_met)
 		for (; count > 1 && due <= now; count--)
 			due += interval / sqrt(count);
 		test_context("run %d, from %u", run, codel.count);
-		rondo_codel_above(&codel, now, interval);
+		rondo_codel_above(&codel, now, interval, 2 * interval);
 		CHECK_LE(abs((int)(codel.count - count)), 1);
 	}
 }
@@ -91,10 +91,10 @@ TEST(a_long_pause_forgets_the_rate)
 
 TEST(signals_are_not_saved_up)
 {
-	rondo_codel_above(&codel, 0, INTERVAL);
-	CHECK(rondo_codel_above(&codel, 50 * INTERVAL, INTERVAL));
-	CHECK(rondo_codel_above(&codel, 50 * INTERVAL, INTERVAL));
-	CHECK(!rondo_codel_above(&codel, 50 * INTERVAL, INTERVAL));
+	rondo_codel_above(&codel, 0, INTERVAL, 2 * INTERVAL);
+	CHECK(rondo_codel_above(&codel, 50 * INTERVAL, INTERVAL, 2 * INTERVAL));
+	CHECK(rondo_codel_above(&codel, 50 * INTERVAL, INTERVAL, 2 * INTERVAL));
+	CHECK(!rondo_codel_above(&codel, 50 * INTERVAL, INTERVAL, 2 * INTERVAL));
 }
 
 TEST(count_saturates_under_a_flood)

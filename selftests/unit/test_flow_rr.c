@@ -15,7 +15,7 @@ static void both_enqueue(int f, u32 len)
 {
 	enqueue(f, len);
 	if (queued(f) == 1)
-		flow_rr_activate(&rr, &entity[f], rig.flow[f].entity.hint, 0);
+		flow_rr_join(&rr, &entity[f], rig.flow[f].entity.hint);
 }
 
 static void both_dequeue(u32 largest)
@@ -83,14 +83,14 @@ TEST(flow_that_empties_after_every_packet_gets_its_share)
 
 		rr = (struct flow_rr){};
 		memset(entity, 0, sizeof(entity));
-		flow_rr_activate(&rr, &entity[0], len, 0);
-		flow_rr_activate(&rr, &entity[1], 1514, 0);
+		flow_rr_join(&rr, &entity[0], len);
+		flow_rr_join(&rr, &entity[1], 1514);
 		for (int i = 0; i < 10000; i++) {
 			if (send_next(len)) {
 				lead -= 1514;
 			} else {
 				lead += len;
-				flow_rr_activate(&rr, &entity[0], len, 0);
+				flow_rr_join(&rr, &entity[0], len);
 			}
 			CHECK_LE(max(lead, -lead), FLOW_RR_SLOT + max(len, 1514));
 		}
@@ -100,21 +100,21 @@ TEST(flow_that_empties_after_every_packet_gets_its_share)
 /* Its position is then in the past, though a plain difference would put it in the future. */
 TEST(small_packet_overtakes_after_any_time_idle)
 {
-	flow_rr_activate(&rr, &entity[1], 1514, 0);
+	flow_rr_join(&rr, &entity[1], 1514);
 	for (int i = 0; i < 200; i++) {
 		u32 idle_from = rr.base, rounds = i % 20 ? 2 : rnd_range(3, 1 << 21) - 1;
 
 		/* One flow carries the base on, a quantum at a time. */
 		while (rr.base - idle_from < rounds * FLOW_RR_QUANTUM)
 			flow_rr_charge(&rr, flow_rr_pick(&rr), FLOW_RR_QUANTUM, FLOW_RR_QUANTUM);
-		flow_rr_activate(&rr, &entity[0], 64, 0);
+		flow_rr_join(&rr, &entity[0], 64);
 		CHECK_EQ(send_next(64), 0);
 	}
 }
 
 static void wake(int f, u32 len)
 {
-	flow_rr_activate(&rr, &entity[f], len, FLOW_RR_QUANTUM);
+	flow_rr_activate(&rr, &entity[f], len);
 }
 
 /* With packets of any size up to a quantum, evenly spaced, beside any number of busy flows. */
@@ -165,9 +165,27 @@ TEST(being_light_gains_no_share)
 	}
 }
 
+/* TCP at its share often empties. If it were light then, CoDel would see no standing queue. */
+TEST(flow_at_its_share_is_not_light)
+{
+	u32 light = 0;
+
+	for (int f = 1; f < 4; f++)
+		wake(f, 1514);
+	wake(0, 1514);
+	for (int i = 0; i < 10000; i++) {
+		if (!send_next(1514)) {
+			wake(0, 1514);
+			light += flow_rr_is_light(&entity[0]);
+		}
+	}
+	CHECK_EQ(light, 0);
+}
+
 TEST(small_light_packets_go_before_large_ones)
 {
 	wake(1, 1514);
+	flow_rr_introduce(&rr, &entity[0], 200);
 	wake(0, 200);
 	CHECK_EQ(flow_rr_pick_flow(), 0);
 }
@@ -191,7 +209,7 @@ TEST(new_flows_do_not_starve_a_busy_one)
 TEST(idle_only_without_entities)
 {
 	CHECK(flow_rr_idle(&rr));
-	flow_rr_activate(&rr, &entity[0], PDRR_LEN_MAX, 0);
+	flow_rr_join(&rr, &entity[0], PDRR_LEN_MAX);
 	CHECK(!flow_rr_idle(&rr));
 	CHECK_EQ(send_next(PDRR_LEN_MAX), 0);
 	CHECK(flow_rr_idle(&rr));

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * CoDel on each flow, with a target that follows the rate of the flow's leaf.
+ * CoDel on each flow, with rules for the flows that it cannot control, and L4S marking.
  *
  * A leaf that gets little of the link needs a higher target, or CoDel would take
  * the few packets that TCP needs in flight for a standing queue. As in cake, the
@@ -31,9 +31,12 @@
 #define RONDO_CROWD_FLOWS	32
 #define RONDO_CROWD_INTERVALS	2
 
-/* The L4S threshold is this time, or that of so many packets at the flow's rate (RFC 9332). */
+/*
+ * The L4S threshold is this time, or that of 2.5 packets at the flow's rate. With the
+ * two that RFC 9332 advises, a flow beside others runs empty and loses 5% of its share.
+ */
 #define RONDO_L4S_STEP		(NSEC_PER_MSEC >> RONDO_TICK_SHIFT)
-#define RONDO_L4S_PACKETS	2
+#define RONDO_L4S_HALF_PACKETS	5
 
 /* Late packets that one dequeue judges. It sends the next whatever its age. */
 #define RONDO_LATE_PACKETS_MAX	64
@@ -89,6 +92,11 @@ static u32 rondo_aqm_interval(const struct rondo_aqm_params *params, u32 target)
 	return max(params->interval + (target - params->target) / 2, target);
 }
 
+static u8 rondo_ecn_of(struct sk_buff *skb)
+{
+	return max(skb_get_dsfield(skb), 0) & INET_ECN_MASK;
+}
+
 /* Count a late packet. Returns false once the dequeue at @now has judged its fill of them. */
 static bool rondo_aqm_may_judge(struct rondo_fq *fq, u64 now)
 {
@@ -126,12 +134,31 @@ static bool rondo_flow_is_flood(struct rondo_flow *flow, const struct sk_buff *s
 	return flow->flood;
 }
 
-/* The verdict on a packet that has missed the @target. */
+/*
+ * A drop costs more than a mark, so a flow without ECN may keep two packets if that stays
+ * near the target. On ingress a drop also wastes the link, and every flow may keep two.
+ */
+static bool rondo_meets_target(const struct rondo_fq *fq, const struct rondo_leaf *leaf,
+			       const struct rondo_flow *flow, struct sk_buff *skb, u32 sojourn,
+			       u64 packet_time)
+{
+	u32 target = rondo_aqm_target(fq, leaf, packet_time);
+
+	if (sojourn < target)
+		return true;
+	if (flow->member.is_new || sojourn >= rondo_round_time(leaf, packet_time, 2))
+		return false;
+	return fq->aqm.ingress || (!fq->aqm.fixed_target && sojourn - target < target / 2 &&
+				   (!fq->aqm.ecn || rondo_ecn_of(skb) == INET_ECN_NOT_ECT));
+}
+
+/* The verdict on a packet that has missed the target. */
 static enum rondo_verdict rondo_judge_late(struct rondo_fq *fq, struct rondo_leaf *leaf,
 					   struct rondo_flow *flow, struct sk_buff *skb, u32 now,
-					   u32 sojourn, u32 target)
+					   u32 sojourn, u64 packet_time)
 {
-	u32 interval = rondo_aqm_interval(&fq->aqm, target);
+	u32 target = rondo_aqm_target(fq, leaf, packet_time);
+	u32 interval = rondo_aqm_interval(&fq->aqm, target), decay = interval;
 	bool was_flood = flow->flood;
 
 	/* CoDel on each flow cannot control flows that end before it acts. */
@@ -145,7 +172,11 @@ static enum rondo_verdict rondo_judge_late(struct rondo_fq *fq, struct rondo_lea
 	}
 	if (was_flood && !flow->flood)
 		flow->since = now;
-	if (!rondo_codel_above(&flow->codel, now, interval))
+
+	/* Where a round outlasts the target, only light packets meet it, which proves little. */
+	if (rondo_round_time(leaf, packet_time, 1) > target)
+		decay *= 2;
+	if (!rondo_codel_above(&flow->codel, now, interval, decay))
 		return RONDO_SEND;
 	if (fq->aqm.ecn && INET_ECN_set_ce(skb))
 		return RONDO_SEND_MARKED;
@@ -166,9 +197,9 @@ static bool rondo_l4s_mark(const struct rondo_leaf *leaf, const struct rondo_flo
 			   struct sk_buff *skb, u32 sojourn, u64 packet_time)
 {
 	if (!flow->head || sojourn < RONDO_L4S_STEP ||
-	    sojourn < rondo_round_time(leaf, packet_time, RONDO_L4S_PACKETS))
+	    sojourn < rondo_round_time(leaf, packet_time, RONDO_L4S_HALF_PACKETS) / 2)
 		return false;
-	return (skb_get_dsfield(skb) & INET_ECN_MASK) == INET_ECN_ECT_1 && INET_ECN_set_ce(skb);
+	return rondo_ecn_of(skb) == INET_ECN_ECT_1 && INET_ECN_set_ce(skb);
 }
 
 /* Judge @skb, which has just been taken from @flow. If it is dropped, @leaf has others. */
@@ -178,7 +209,6 @@ enum rondo_verdict rondo_aqm(struct rondo_fq *fq, struct rondo_leaf *leaf, struc
 	u32 sojourn = min_t(u64, rondo_sojourn(skb, now), U32_MAX), ticks = now >> RONDO_TICK_SHIFT;
 	enum rondo_verdict verdict = RONDO_SEND;
 	bool exempt = flow->send_next;
-	u32 target;
 
 	rondo_assert_locked(fq->sch);
 	flow->send_next = false;
@@ -188,13 +218,11 @@ enum rondo_verdict rondo_aqm(struct rondo_fq *fq, struct rondo_leaf *leaf, struc
 	}
 	rondo_drain_sample(&leaf->drain, fq->aqm.mtu, service->bytes, ticks, sojourn);
 
-	/* On ingress a drop wastes the link, so each flow may keep the two packets that TCP needs. */
-	target = rondo_aqm_target(fq, leaf, service->packet_time);
-	if (sojourn < target || (fq->aqm.ingress && !flow->member.is_new &&
-				 sojourn < rondo_round_time(leaf, service->packet_time, 2)))
+	if (rondo_meets_target(fq, leaf, flow, skb, sojourn, service->packet_time))
 		rondo_codel_below(&flow->codel);
 	else if (!exempt && rondo_aqm_may_judge(fq, now))
-		verdict = rondo_judge_late(fq, leaf, flow, skb, ticks, sojourn, target);
+		verdict = rondo_judge_late(fq, leaf, flow, skb, ticks, sojourn,
+					   service->packet_time);
 
 	if (verdict == RONDO_SEND && leaf->l4s &&
 	    rondo_l4s_mark(leaf, flow, skb, sojourn, service->packet_time))

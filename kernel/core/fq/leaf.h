@@ -52,7 +52,7 @@ static __always_inline void rondo_member_join(struct rondo_pool *pool, struct ro
 					      struct rondo_member *m, u32 hint)
 {
 	pick_queue_remove(&pool->idle, &m->rr.link);
-	flow_rr_activate(&group->rr, &m->rr, hint, FLOW_RR_QUANTUM);
+	flow_rr_activate(&group->rr, &m->rr, hint);
 }
 
 /* The last step of opening @flow. Its @host, if it has one, has joined the leaf. */
