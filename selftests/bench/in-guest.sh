@@ -49,6 +49,18 @@ load() {
 	echo $((${EPOCHREALTIME/./} - begin))
 }
 
+# load_batch DEVICE CLASSES: the microseconds that those classes take as one transaction.
+load_batch() {
+	PYTHONPATH=${BASH_SOURCE[0]%/*}/../net python3 "${BASH_SOURCE[0]%/*}/load_batch.py" "$@"
+}
+
+# class_digest DEVICE: the number of its classes, and a checksum of their options.
+class_digest() {
+	tc class show dev "$1" >classes
+	wc -l <classes
+	cksum <classes
+}
+
 # sender -- r0 [this namespace] r1 -- receiver, with packets of one MTU as from a real wire.
 router() {
 	local n=0 end

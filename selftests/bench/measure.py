@@ -15,6 +15,7 @@ Figures = dict[str, dict[str, float]]
 Chooser = Callable[[Sequence[str]], list[str]]
 
 LOADED = Job(5000, ceilings=True)
+BATCHED = Job(50_000, ceilings=True)
 # Enough classes that stray allocations of 50 KB do not show.
 WEIGHED = {name: Job(1000 if name == "htb" else 10_000, ceilings=True)
            for name in (*SCALABLE, "htb")}
@@ -157,6 +158,29 @@ def load(boot: Boot, figures: Figures, choose: Chooser) -> None:
             boot.step("clear_devices", 1)
     boot.then(lambda: figures.update({"load native": {
         name: min(int(out[0]) for out in own) / 1000 for name, own in times.items()}}))
+
+
+def transaction(boot: Boot, figures: Figures, choose: Chooser) -> None:
+    """Milliseconds to load the same classes by tc's lines and as one transaction: once each."""
+    outputs = {}
+    for name in choose(SCALABLE):
+        root, *lines = all_lines(name, BATCHED, "d0")
+        qdisc = boot.file([root])
+        classes = boot.file([f"{minor} {BATCHED.weight(minor)} {BATCHED.ceiling(minor) // 8}"
+                             for minor in range(1, BATCHED.classes + 1)])
+        for way, step in (("lines", ("load", boot.file(lines))),
+                          ("batch", ("load_batch", "d0", classes))):
+            boot.step("tc", "-batch", qdisc)
+            outputs[name, way] = boot.step(*step), boot.step("class_digest", "d0")
+            boot.step("clear_devices", 1)
+
+    def read() -> None:
+        for (name, way), (time, digest) in outputs.items():
+            if digest != outputs[name, "lines"][1] or int(digest[0]) != BATCHED.classes:
+                raise BenchError(f"{name}: the batch and tc's lines did not load the same classes")
+            figures.setdefault(f"load-{way} native", {})[name] = int(time[0]) / 1000
+
+    boot.then(read)
 
 
 def router(boot: Boot, figures: Figures, choose: Chooser) -> None:

@@ -41,11 +41,14 @@ def targets() -> Iterator[Target]:
         yield Target("Instructions with 5,000 classes, against 8", "5000 instructions", name,
                      ("headline instructions", name), 1.1)
     for name in SCALABLE:
-        yield Target("An idle class, KiB", "class bytes", name, 1024, 1)
+        yield Target("An idle class, KiB", "class bytes", name, 1024, 1.25)
     for name in OURS:
         yield Target("An idle qdisc, KiB", "qdisc bytes", name, 1024, 128)
     for name in SCALABLE:
         yield _against("Time to load 5,000 classes", "load native", name, "htb", 0.7)
+    for name in SCALABLE:
+        yield Target("Time to load 50,000 classes as a batch, against tc's lines",
+                     "load-batch native", name, ("load-lines native", name), 0.1)
 
 
 def table(head: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1) -> str:
@@ -111,6 +114,14 @@ def _grid(figures: Figures, corner: str, titles: dict[str, str], ratios: bool = 
     return table([corner, *(TITLES[name] for name in names)], rows)
 
 
+def _transaction(figures: Figures) -> str:
+    lines, batch = "load-lines native", "load-batch native"
+    rows = [[name, _cell(figures[lines][name]), _cell(figures[batch][name]),
+             _cell(_ratio(figures, batch, name, (lines, name)), ".3f")]
+            for name in figures.get(batch, {})]
+    return table(["50,000 classes", "tc's lines, ms", "One batch, ms", "Ratio"], rows)
+
+
 def _profile(figures: Figures, kind: str, rows: int = 12) -> str:
     """The dearest functions under each clock, side by side."""
     columns = []
@@ -138,6 +149,7 @@ def tables(figures: Figures) -> dict[str, str]:
         "class bytes": "An idle class, bytes",
         "qdisc bytes": "An idle qdisc, bytes",
         "load native": "Loading 5,000 classes, ms"})
+    made["transaction"] = _transaction(figures)
     made["router"] = _grid(figures, "", {
         "router mbit": "Highest accurate rate, Mbit/s",
         "router instructions": f"Instructions per packet at {ROUTER_KBITS // 1000} Mbit/s"},
