@@ -9,7 +9,8 @@ from pathlib import Path
 
 from harness import KINDS, case
 from safety import netlink
-from safety.netlink import CREATE, NEWCLASS, NEWQDISC, REPLACE, ROOT, handle, options
+from safety.netlink import (CREATE, NEWCLASS, NEWQDISC, REPLACE, ROOT, deletion, entry, handle,
+                            options, part)
 from safety.rig import HOLD, Rig, unload
 
 DEBUGFS = Path("/sys/kernel/debug")
@@ -72,11 +73,12 @@ def injector(lasting=False):
         os.close(marked)
 
 
-def fail_each(rig, name, command, message, lasting=False, fresh=False):
+def fail_each(rig, name, command, message, lasting=False, fresh=False, early=()):
     """A request either takes full effect, or is refused with the old configuration running.
 
     A refused request may leave a pool larger, and would then skip allocations the next time. With
-    @fresh, each attempt starts from a new qdisc.
+    @fresh, each attempt starts from a new qdisc. The messages in @early go before it, and their
+    allocations fail too.
     """
     def start():
         rig.build(f"{HOLD} nocodel")
@@ -84,13 +86,22 @@ def fail_each(rig, name, command, message, lasting=False, fresh=False):
         return rig.configuration()
 
     def send():
-        rig.netlink.send(command, netlink.ACK | CREATE | REPLACE, message)
-        sent.append(True)
+        for one in *early, message:
+            rig.netlink.send(command, netlink.ACK | CREATE | REPLACE, one)
+            sent.append(True)
+
+    def outcome():
+        """The first refusal. The parts after it must be refused too, and so change nothing."""
+        answers = [rig.netlink.answer() for _ in sent]
+        if len(sent) <= len(early):
+            answers.append(netlink.Answer(errno.ENOBUFS, ""))
+        return next((answer for answer in answers if answer.error), answers[-1])
 
     t, refusals = rig.t, 0
     t.allow_log(SLAB_REPORT)
     before = start()
-    rig.netlink.do(command, CREATE | REPLACE, message)
+    for one in *early, message:
+        rig.netlink.do(command, CREATE | REPLACE, one)
     after = rig.configuration()
     t.check(after != before, f"{name} changes nothing")
     start()
@@ -99,7 +110,7 @@ def fail_each(rig, name, command, message, lasting=False, fresh=False):
         for n in itertools.count(1):
             sent = []
             reached = attempt(n, send)
-            answer = rig.netlink.answer() if sent else netlink.Answer(errno.ENOBUFS, "")
+            answer = outcome()
             now = rig.configuration()
             # ENOBUFS is netlink's own failure, before the request or after it.
             allowed = {0: [after], errno.ENOBUFS: [before, after]}.get(answer.error, [before])
@@ -171,6 +182,38 @@ def weights(t):
     entries = [0x5555, 1, 0x5555] + [1] * (29 if t.kind == "wf" else 37)
     fail_each(rig, "weights", NEWQDISC, request(rig, "1:", ROOT, weights=entries, limit=500),
               lasting=True)
+    unload(t)
+
+
+def rebuilding(kind):
+    """Entries that delete, change and add classes of Rig.build(), and in hrr move some."""
+    if kind == "hrr":
+        # 1:3 gets its first children, and 1:a loses its last.
+        return [deletion(2), entry(0xb, 0x777), entry(0x777, 3, flow_mode=SRCHOST), entry(4, 3)]
+    share = dict(rate=0) if kind in ("arr", "wf") else dict(weight=0x5555)
+    return [deletion(2), entry(1, **share), entry(0x777, flow_mode=SRCHOST), entry(4, weight=9)]
+
+
+def to_qdisc(rig, *attributes):
+    return netlink.tcmsg(rig.ifindex, handle("1:"), ROOT, rig.t.kind, b"".join(attributes))
+
+
+@faults
+def transaction(t):
+    rig = Rig(t)
+    reserved = [entry(5, rate=125)] if t.kind in ("arr", "wf") else []
+    fail_each(rig, "transaction", NEWQDISC,
+              to_qdisc(rig, options(bandwidth=125000, limit=500), *rebuilding(t.kind), *reserved),
+              fresh=True)
+    unload(t)
+
+
+@faults
+def batch(t):
+    rig = Rig(t)
+    first, second, *rest = rebuilding(t.kind)
+    fail_each(rig, "batch", NEWQDISC, to_qdisc(rig, part(1, 2, more=False), *rest), lasting=True,
+              early=[to_qdisc(rig, part(1, 0), first), to_qdisc(rig, part(1, 1), second)])
     unload(t)
 
 
