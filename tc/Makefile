@@ -2,6 +2,7 @@
 # The tc plugins and the rondo tool: make [O=DIR] [all | check | fuzz | install | uninstall]
 
 O ?= ../build/tc
+override O := $(abspath $(O))
 PREFIX ?= /usr/local
 BINDIR ?= $(PREFIX)/bin
 MANDIR ?= $(PREFIX)/share/man
