@@ -14,7 +14,7 @@ TOOLS = $(MAKE) -C tc O='$(BUILD)/tc'
 MAKEFLAGS += --no-print-directory
 
 .PHONY: all modules tools install uninstall clean help have-headers have-compiler have-libnl \
-	have-ncurses demo check test test-debug test-next lint bench papers deb
+	have-ncurses demo check test test-debug test-next lint bench compare papers deb
 
 all: modules tools
 
@@ -34,6 +34,7 @@ help:
 	@echo "make test-next       the tests on Debian testing's kernel and tc"
 	@echo 'make lint            style checks, static analysis and warnings'
 	@echo 'make bench           the benchmarks'
+	@echo 'make compare         delay and throughput under load, beside cake and htb'
 	@echo "make papers          the papers' experiments"
 	@echo 'make deb             the packages rondo-dkms and rondo-tools'
 
@@ -105,6 +106,10 @@ lint:
 
 bench:
 	@selftests/bench/run
+
+compare:
+	@scripts/need-packages python3
+	@selftests/compare/run
 
 papers:
 	@scripts/need-packages build-essential python3 python3-matplotlib

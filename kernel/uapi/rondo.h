@@ -250,7 +250,7 @@ enum {
 	/* Of a class, with its subtree, or of the unclassified queue */
 	TCA_RONDO_STAT_DROPS_ACK,	/* by the ACK filter */
 	TCA_RONDO_STAT_L4S_MARKS,	/* not counted in ECN_MARKS */
-	TCA_RONDO_STAT_LIGHT_P50,	/* delay of packets with none behind in their flow */
+	TCA_RONDO_STAT_LIGHT_P50,	/* delay of flows that send less than their share */
 	TCA_RONDO_STAT_LIGHT_P99,
 	TCA_RONDO_STAT_BULK_P50,	/* delay of the others */
 	TCA_RONDO_STAT_BULK_P99,

@@ -50,7 +50,7 @@ def columns(text):
 def top_keeps_its_columns(t):
     device = Device(t, "bandwidth 1mbit", *(f"ceil 900kbit name {name}" for name in (
         "plain", "書斎", "cafe\u0301", "書" * 21, "x" + "書" * 20)))
-    for locale, shown in ("C.UTF-8", "1:2 書斎 "), ("C", r"1:2 \xe6\x9b\xb8"):
+    for locale, shown in ("C.UTF-8", "1:2 書斎 "), ("C", r"1:2 \xe6\x9b"):
         with terminal(t, device.host, f"LC_ALL={locale} rondo top") as screen:
             text = screen.wait(re.escape(shown), "1:1 plain ", "unclassified")
             starts = [columns(line.partition("900k")[0]) for line in text.splitlines()

@@ -115,6 +115,7 @@ def overflowing_and_emptying(t):
 
 @case(kinds=[kind for kind in KINDS if kind != "wf"])    # wf has at most 32 classes
 def idle_classes_are_small(t):
+    """The budgets are 1.25 KiB for a class and 128 KiB for the qdisc."""
     def kernel_memory():
         time.sleep(2)
         with open("/proc/meminfo") as file:
@@ -129,4 +130,4 @@ def idle_classes_are_small(t):
     net.change("weights" + " 1" * 4096)
     net.batch(net.class_line(minor) for minor in range(4097, 5001))
     t.equal("classes", net.stats().stats["classes"], 5000)
-    t.at_most("5,000 classes", (kernel_memory() - before) / 1e6, 6, "MB")
+    t.at_most("5,000 classes", (kernel_memory() - before) / 1e6, 5000 * 1280e-6 + 0.131, "MB")

@@ -144,3 +144,13 @@ def a_delay_below_another_qdisc(t):
             warns(t, net, net.class_line(1, "delay 10ms"), "delay holds only if", "2:", "20mbit")
         else:
             silent(t, net, net.class_line(1, "delay 10ms"))
+
+
+@case(kinds=KINDS)
+def l4s_without_effect(t):
+    net = t.network()
+    for words in "noecn", "nocodel", "flowblind":
+        net.qdisc("l4s")
+        t.contains(net.warning(net.change_line(words)), "l4s has no effect")
+        t.contains(net.warning(net.class_line(1, "l4s")), "l4s has no effect")
+    t.equal("with a queue for each flow", net.warning(net.class_line(1, "l4s flows")), "")

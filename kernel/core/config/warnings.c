@@ -122,6 +122,11 @@ static const struct rondo_option *rondo_lost_option(const struct rondo_sched *q,
 	return rondo_options_first_set(rondo_class_schema(q), &change->old, RONDO_WARN_LOST);
 }
 
+static void rondo_warn_l4s(struct rondo_report *report)
+{
+	rondo_warn(report, "l4s has no effect beside noecn, nocodel or flowblind");
+}
+
 static void rondo_warn_class(struct rondo_sched *q, struct rondo_transaction *tx,
 			     const struct rondo_change *change)
 {
@@ -137,6 +142,8 @@ static void rondo_warn_class(struct rondo_sched *q, struct rondo_transaction *tx
 		return;
 
 	rondo_warn_contract(q, cl, report);
+	if (cl->conf.l4s == RONDO_L4S_ON && !cl->leaf.l4s && !cl->children && !cl->child)
+		rondo_warn_l4s(report);
 	if (lost)
 		rondo_warn(report, "class %x:%x has lost its %s %s with its rate", rondo_major(q),
 			   cl->common.minor, lost->name,
@@ -174,6 +181,7 @@ static void rondo_warn_list(const struct rondo_sched *q, struct rondo_transactio
 static void rondo_warn_leaves(const struct rondo_sched *q, struct rondo_report *report)
 {
 	bool codel = false, hosts = false, contract = false;
+	bool l4s = false, wants_l4s = false;
 	struct rondo_words words = {};
 	struct rondo_class *cl;
 
@@ -181,6 +189,8 @@ static void rondo_warn_leaves(const struct rondo_sched *q, struct rondo_report *
 		if (cl->children || cl->child)
 			continue;
 		codel |= cl->leaf.codel;
+		l4s |= cl->leaf.l4s;
+		wants_l4s |= (cl->conf.l4s ?: q->conf.l4s) == RONDO_L4S_ON;
 		hosts |= rondo_has_hosts(cl->leaf.flow_mode);
 		contract = contract || rondo_warn_contract(q, cl, report);
 	}
@@ -189,6 +199,8 @@ static void rondo_warn_leaves(const struct rondo_sched *q, struct rondo_report *
 	if (words.len && !codel)
 		rondo_warn(report, "no queue runs CoDel, which leaves without effect: %s",
 			   words.text);
+	if (wants_l4s && !l4s)
+		rondo_warn_l4s(report);
 
 	if (q->conf.nat && !IS_ENABLED(CONFIG_NF_CONNTRACK))
 		rondo_warn(report, "nat has no effect: this kernel has no connection tracking");
