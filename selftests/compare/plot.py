@@ -37,7 +37,7 @@ def draw(board: Board, file: Path) -> None:
         axes.spines[["top", "right"]].set_visible(False)
     panels[0].set_ylim(len(board) - 0.5, -0.5)
     panels[0].legend(loc="lower left", fontsize=8)
-    for label, scores in zip(panels[0].get_yticklabels(), board.values()):
+    for tick, scores in zip(panels[0].get_yticklabels(), board.values()):
         if report.verdict(scores):
-            label.set_color("#c01c28")
+            tick.set_color("#c01c28")
     figure.savefig(file, dpi=100, metadata={"Software": None})

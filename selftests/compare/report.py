@@ -71,7 +71,8 @@ def parts(board: Board) -> dict[str, str]:
     """What the page takes from a board that has every qdisc."""
     cases = [(target.title, *(number(target.value(board[target.name][q])) for q in QDISCS),
               target.wanted,
-              "yes" if target.met(board[target.name][OURS], board[target.name][RIVAL]) else "**no**")
+              "yes" if target.met(board[target.name][OURS], board[target.name][RIVAL])
+              else "**no**")
              for target in judge.TARGETS if target.name in board]
     whole = [(f"`{name}`",
               *(" / ".join(number(getattr(scores[q], key)) for q in QDISCS) for key in COLUMNS),
@@ -87,7 +88,7 @@ def update_page(page: Path, texts: dict[str, str]) -> None:
     text = page.read_text()
     for name, part in texts.items():
         text, found = re.subn(rf"(<!-- compare {name} -->\n).*?(<!-- end -->)",
-                              lambda match: f"{match[1]}\n{part}\n{match[2]}", text, flags=re.S)
+                              lambda match: "\n".join((match[1], part, match[2])), text, flags=re.S)
         if not found:
             raise CompareError(f"{page.name} has no place for '{name}'")
     page.write_text(text)

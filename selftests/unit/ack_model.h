@@ -56,7 +56,8 @@ static void put_block(struct frame *f, u32 base, int start, int end)
 
 static void put_sacks(struct frame *f, const struct segment *s, u32 base)
 {
-	u32 extra = s->oddity == INNER_DSACK ? 2 : s->oddity == OLD_DSACK || s->oddity == EMPTY_SACK;
+	u32 extra = s->oddity == INNER_DSACK ? 2 :
+		    s->oddity == OLD_DSACK || s->oddity == EMPTY_SACK;
 	u32 own = extra == 2 ? 0 : s->sacks;
 
 	if (!own && !extra)

@@ -70,8 +70,8 @@ struct packet {
 	u32 len;			/* of one segment; by default 1,000 */
 	u16 segs;			/* over 1 for a GSO packet */
 	u8 dscp;
-	u8 ect;			/* INET_ECN_* */
-	const u8 *frame;		/* of @len bytes from the EtherType on, for the ACK filter */
+	u8 ect;				/* INET_ECN_* */
+	const u8 *frame;		/* its @len bytes from the EtherType on */
 };
 
 /* Takes the fields of a struct packet, and returns the NET_XMIT_* code. */

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * What a TCP acknowledgement says, and whether a later one says it all again.
+ * What a TCP acknowledgment says, and whether a later one says it all again.
  * This works on bytes, not on an skb.
  */
 #ifndef RONDO_CLASSIFY_ACK_H

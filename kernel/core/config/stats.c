@@ -16,7 +16,6 @@
 struct rondo_totals {
 	struct rondo_losses losses;
 	u32 flows;
-	u32 qlen;
 	struct gnet_stats_queue queue;
 	struct rondo_histogram_sum delay;
 };
@@ -39,10 +38,10 @@ static void rondo_add_subtree(struct Qdisc *sch, struct rondo_class *cl, struct 
 		rondo_fold_child_drops(cl);
 	rondo_losses_add(&sum->losses, &cl->losses, 1);
 	sum->flows += cl->leaf.flows;
-	sum->qlen += cl->leaf.qlen;
+	sum->queue.qlen += cl->leaf.qlen;
 	sum->queue.backlog += cl->leaf.backlog;
 	if (cl->child) {
-		sum->qlen += cl->child->q.qlen;
+		sum->queue.qlen += cl->child->q.qlen;
 		sum->queue.backlog += cl->child->qstats.backlog;
 	} else {
 		rondo_histogram_expire(&cl->delay, ktime_get_ns());
@@ -98,31 +97,33 @@ static void rondo_delay_stats(const struct rondo_histogram_sum *delay, struct ro
 	rondo_stat(stats, TCA_RONDO_STAT_DELAY_MAX, rondo_ticks_to_us(delay->max));
 }
 
-static void rondo_class_stats(struct rondo_sched *q, struct rondo_class *cl,
-			      struct rondo_totals *sum, struct rondo_stats *stats)
+/* Out of line, so that the large sums share no stack frame with @stats. */
+static noinline_for_stack struct gnet_stats_queue
+rondo_class_stats(struct rondo_sched *q, struct rondo_class *cl, struct rondo_stats *stats)
 {
 	struct Qdisc *sch = rondo_qdisc(q);
+	struct rondo_totals sum = {};
 	u64 drops = 0;
 	u32 share;
 	int cause;
 
 	ASSERT_RTNL();
-	rondo_add_subtree(sch, cl, sum);
+	rondo_add_subtree(sch, cl, &sum);
 	for (cause = 0; cause < RONDO_CAUSES; cause++) {
-		rondo_stat(stats, rondo_drop_attrs[cause], sum->losses.drops[cause]);
-		drops += sum->losses.drops[cause];
+		rondo_stat(stats, rondo_drop_attrs[cause], sum.losses.drops[cause]);
+		drops += sum.losses.drops[cause];
 	}
 	rondo_stat(stats, TCA_RONDO_STAT_DROPS, drops);
-	sum->queue.drops = drops;
+	sum.queue.drops = drops;
 	if (!cl->child) {
-		rondo_stat(stats, TCA_RONDO_STAT_ECN_MARKS, sum->losses.marks);
-		rondo_stat(stats, TCA_RONDO_STAT_L4S_MARKS, sum->losses.l4s_marks);
-		rondo_stat(stats, TCA_RONDO_STAT_FLOWS, sum->flows);
-		rondo_delay_stats(&sum->delay, stats);
+		rondo_stat(stats, TCA_RONDO_STAT_ECN_MARKS, sum.losses.marks);
+		rondo_stat(stats, TCA_RONDO_STAT_L4S_MARKS, sum.losses.l4s_marks);
+		rondo_stat(stats, TCA_RONDO_STAT_FLOWS, sum.flows);
+		rondo_delay_stats(&sum.delay, stats);
 	}
 
 	sch_tree_lock(sch);
-	sum->queue.overlimits = cl->ceil.overlimits;
+	sum.queue.overlimits = cl->ceil.overlimits;
 	if (cl != q->unclassified)
 		rondo_stat(stats, TCA_RONDO_STAT_OVERLIMITS, cl->ceil.overlimits);
 	share = rondo_share(q, cl);
@@ -140,6 +141,7 @@ static void rondo_class_stats(struct rondo_sched *q, struct rondo_class *cl,
 	if (rondo_kind_of(q)->class_stats)
 		rondo_kind_of(q)->class_stats(q, cl, stats);
 	sch_tree_unlock(sch);
+	return sum.queue;
 }
 
 /* Open a nest and put @stats in it. NULL if there is no room. */
@@ -160,13 +162,13 @@ static struct nlattr *rondo_put_stats(struct sk_buff *skb, int type,
 int rondo_class_dump_stats(struct rondo_sched *q, struct rondo_class *cl, struct gnet_dump *d)
 {
 	struct rondo_stats stats = {};
-	struct rondo_totals sum = {};
+	struct gnet_stats_queue queue;
 	struct nlattr *nest;
 
-	rondo_class_stats(q, cl, &sum, &stats);
+	queue = rondo_class_stats(q, cl, &stats);
 	if (gnet_stats_copy_basic(d, NULL, &cl->bstats, true) < 0 ||
 	    gnet_stats_copy_rate_est(d, &cl->rate_est) < 0 ||
-	    gnet_stats_copy_queue(d, NULL, &sum.queue, sum.qlen) < 0)
+	    gnet_stats_copy_queue(d, NULL, &queue, queue.qlen) < 0)
 		return -1;
 
 	nest = rondo_put_stats(d->skb, TCA_STATS_APP, &stats);
@@ -177,13 +179,13 @@ static int rondo_dump_unclassified(struct rondo_sched *q, struct sk_buff *skb,
 				   struct rondo_stats *stats)
 {
 	struct rondo_class *cl = q->unclassified;
-	struct rondo_totals sum = {};
+	struct gnet_stats_queue queue;
 	struct nlattr *nest;
 
 	memset(stats, 0, sizeof(*stats));
-	rondo_class_stats(q, cl, &sum, stats);
-	rondo_stat(stats, TCA_RONDO_STAT_BACKLOG, sum.queue.backlog);
-	rondo_stat(stats, TCA_RONDO_STAT_QLEN, sum.qlen);
+	queue = rondo_class_stats(q, cl, stats);
+	rondo_stat(stats, TCA_RONDO_STAT_BACKLOG, queue.backlog);
+	rondo_stat(stats, TCA_RONDO_STAT_QLEN, queue.qlen);
 
 	sch_tree_lock(rondo_qdisc(q));
 	rondo_stat(stats, TCA_RONDO_STAT_BYTES, u64_stats_read(&cl->bstats.bytes));

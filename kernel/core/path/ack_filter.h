@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Dropping a queued TCP acknowledgement that later ones have made needless. */
+/* Dropping a queued TCP acknowledgment that later ones have made needless. */
 #ifndef RONDO_PATH_ACK_FILTER_H
 #define RONDO_PATH_ACK_FILTER_H
 

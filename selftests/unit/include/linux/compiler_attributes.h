@@ -9,6 +9,7 @@
 #define __attr(...)		__attribute__((__VA_ARGS__))
 #define __always_inline		inline
 #define noinline		__attr(__noinline__)
+#define noinline_for_stack	noinline
 #define __maybe_unused		__attr(__unused__)
 #define __always_unused		__attr(__unused__)
 #define __must_check		__attr(__warn_unused_result__)
