@@ -7,12 +7,13 @@ obj-m += kernel/sch_arr.o
 obj-m += kernel/sch_wf.o
 
 rondo-core := main
-rondo-core += $(addprefix classify/,ack classifier headers link_layer nat tunnel wash)
+rondo-core += $(addprefix classify/,ack classifier headers link_layer nat prefixes tunnel wash)
 rondo-core += $(addprefix fq/,aqm evict fq leaf pool)
 rondo-core += $(addprefix shaper/,framing link)
 rondo-core += $(addprefix path/,ack_filter arrival drop graft state)
-rondo-core += $(addprefix config/,batch class_ops commit derive merge mtu names options plan \
-		presets qdisc_ops report request rules share siblings stats transaction warnings)
+rondo-core += $(addprefix config/,addresses batch class_ops commit derive merge mtu names \
+		options plan presets qdisc_ops report request rules share siblings stats \
+		transaction warnings)
 
 # RONDO_DEBUG=1 builds modules that check their own invariants.
 ifeq ($(RONDO_DEBUG),1)

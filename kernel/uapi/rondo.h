@@ -65,10 +65,20 @@ enum {
 	TCA_RONDO_ACK_FILTER,	/* QC u32, RONDO_ACK_* */
 	TCA_RONDO_L4S,		/* QC u32, RONDO_L4S_* */
 	TCA_RONDO_NAME,		/* C  string of UTF-8, ending in NUL; empty is none */
+
+	TCA_RONDO_ADDRESS = 70,	/* C  struct tc_rondo_prefix[]; empty is none */
+	TCA_RONDO_MATCH,	/* Q  u32, RONDO_MATCH_* */
 	__TCA_RONDO_MAX
 };
 
 #define TCA_RONDO_MAX (__TCA_RONDO_MAX - 1)
+
+struct tc_rondo_prefix {
+	__u8	version;	/* of IP: 4 or 6 */
+	__u8	len;		/* in bits */
+	__u16	reserved;	/* 0 */
+	__u8	addr[16];	/* in network order, with all bits beyond len 0 */
+};
 
 /*
  * One class that a request to the qdisc adds, changes, moves or deletes. The
@@ -147,6 +157,12 @@ enum {
 };
 
 enum {
+	RONDO_MATCH_AUTO,
+	RONDO_MATCH_SRC,
+	RONDO_MATCH_DST,
+};
+
+enum {
 	RONDO_PROFILE_AUTO,
 	RONDO_PROFILE_CBR,
 	RONDO_PROFILE_RTVBR,
@@ -191,6 +207,7 @@ enum {
 #define RONDO_Z_MAX		64
 #define RONDO_WMAX_MAX		(1 << 30)
 #define RONDO_NAME_MAX		63		/* bytes, without the NUL */
+#define RONDO_ADDRESS_MAX	128		/* of a class, whose dump must fit a page */
 #define RONDO_DEPTH_MAX		8		/* hrr; the other kinds are flat */
 
 /*

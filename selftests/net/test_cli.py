@@ -18,7 +18,7 @@ QDISC_SETTINGS = [
     ("noecn", "ecn", "ecn"), ("no-split-gso", "split_gso", "split-gso"), ("nat", "nat", "nonat"),
     ("dual-dsthost", "flow_mode", "flows"), ("nocodel", "aqm", "codel"),
     ("ack-filter-aggressive", "ack_filter", "no-ack-filter"), ("l4s", "l4s", "nol4s"),
-    ("wash", "wash", "nowash"),
+    ("wash", "wash", "nowash"), ("match src", "match", "match auto"),
 ]
 OWN_QDISC_SETTINGS = {
     "pdrr": [("z 63", "z", "z 8"), ("anchor sliding", "anchor", "anchor round")],
@@ -29,6 +29,7 @@ CLASS_SETTINGS = [
     ("weight 65535", "weight", "weight 1"), ("ceil 7654328bit", "ceil", "noceil"),
     ("dscp ef,5,AF11", "dscp", "dscp none"), ("limit 77", "limit", "limit auto"),
     ("name 'a \"b\" é'", "name", "name none"),
+    ("address 10.0.0.6/31,fd00::1", "address", "address none"),
 ]
 CONTRACT_SETTINGS = {
     "arr": [("delay 50001us", "delay", "delay none"), ("burst 3001", "burst", "burst auto"),

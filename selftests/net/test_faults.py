@@ -5,6 +5,7 @@ import errno
 import itertools
 import os
 import struct
+from ipaddress import ip_network
 from pathlib import Path
 
 from harness import KINDS, case
@@ -165,6 +166,14 @@ def change(t):
               fresh=True)
     fail_each(rig, "changed class", NEWCLASS,
               request(rig, "1:3", 0, weight=0x5555, flow_mode=SRCHOST) + ESTIMATOR, fresh=True)
+    unload(t)
+
+
+@faults
+def addresses(t):
+    rig = Rig(t)
+    prefixes = list(map(ip_network, ("10.2.0.0/31", "10.2.9.0/24", "fd02::/16", "0.0.0.0/0")))
+    fail_each(rig, "addresses", NEWCLASS, request(rig, "1:2", 0, address=prefixes), fresh=True)
     unload(t)
 
 

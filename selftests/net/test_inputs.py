@@ -5,6 +5,7 @@ import fcntl
 import random
 import struct
 from collections import Counter
+from ipaddress import ip_network
 from socket import IPPROTO_GRE, IPPROTO_IPIP, IPPROTO_TCP, IPPROTO_UDP
 
 from harness import KINDS, case
@@ -20,10 +21,15 @@ QDISC = dict(bandwidth=(*RATE, 0), overhead=(-64, 256, -32768), mpu=(0, 256), fr
              fwmark=(0, (1 << 32) - 1), limit=(0, 1 << 24), memory_limit=(1024, 1 << 30, 0),
              target=(0, 10 ** 9), interval=(0, 10 ** 9), ecn=FLAG, split_gso=FLAG, nat=FLAG,
              flow_mode=(1, 4), aqm=(1, 2), ack_filter=(1, 3), l4s=(1, 2), wash=FLAG,
-             diffserv=(0, 4))
+             diffserv=(0, 4), match=(0, 2))
 CLASS = dict(weight=(1, 65535), ceil=(*RATE, 0), dscp=(0, (1 << 64) - 1), limit=(0, 1 << 24),
              flow_mode=(0, 4), aqm=(0, 2), ack_filter=(0, 3), l4s=(0, 2),
-             name=("", "a", "b", "x" * 63, "書" * 21))
+             name=("", "a", "b", "x" * 63, "書" * 21),
+             address=([], [ip_network("10.2.0.0/15"), ip_network("::/0")],
+                      [ip_network((n << 100, 28)) for n in range(1, 129)]))
+WRONG_ADDRESSES = (b"\4" + bytes(18), bytes(20), b"\4\x21" + bytes(18), b"\6\x81" + bytes(18),
+                   b"\4\0\1" + bytes(17), b"\4\x20" + bytes(17) + b"\1", (b"\4" + bytes(19)) * 2,
+                   b"".join(b"\4\x08\0\0" + bytes([n]) + bytes(15) for n in range(129)))
 WRONG_NAMES = (b"", b"abc", b"a\0b\0", b"x" * 64 + b"\0", b"a\n\0", b"\xe6\x9b\0", b"none\0")
 CONTRACT = dict(rate=(*RATE, 0), delay=(0, 2 * 10 ** 6), burst=(64, 1 << 28, 0))
 OWN_QDISC = dict(pdrr=dict(z=(1, 64), anchor=FLAG, quanta=SIZE), srrplus=dict(mode=(0, 2)),
@@ -37,7 +43,7 @@ TRANSACTION = {"class", "dry_run", "batch"}
 
 
 def valid_value(rng, name, ranges):
-    if name == "name":
+    if name in ("name", "address"):
         return rng.choice(ranges[name])
     low, high, *special = ranges[name]
     value = rng.choice((low, high, *special, max(low, rng.randint(low, high) >> rng.randrange(32))))
@@ -49,6 +55,8 @@ def wrong_attribute(rng, ranges):
     name = rng.choice(sorted(ranges))
     if name == "name":
         return "text", attr(OPTION[name], rng.choice(WRONG_NAMES))
+    if name == "address":
+        return "prefix", attr(OPTION[name], rng.choice(WRONG_ADDRESSES))
     low, high, *special = ranges[name]
     size = netlink.width(name)
     sort = rng.choice(("range", "range", "length", "foreign", "unknown", "broken"))
@@ -62,7 +70,7 @@ def wrong_attribute(rng, ranges):
                    {"pad", *(f"{name}_part" for name in ranges)})
         return sort, options(**{rng.choice(sorted(foreign)): 1})
     if sort == "unknown":
-        return sort, attr(rng.choice((len(OPTION), 64, 65, 0x3fff)), rng.randbytes(4))
+        return sort, attr(rng.choice((max(OPTION.values()) + 1, 64, 65, 0x3fff)), rng.randbytes(4))
     if sort == "broken":
         return sort, struct.pack("HH", rng.choice((0, 3, 0xfff0)), OPTION[name])
     lengths = (0, 1, 3, 7, 4 * 4097) if name in LISTS else (0, 1, 3, 12 - size, 5, 16)
@@ -108,7 +116,7 @@ def fuzz(t, seed, requests):
         before = now
 
     t.equal("outcomes never seen", {"range", "length", "foreign", "unknown", "broken", "not nested",
-                                    "text", "accepted", "refused"} - seen.keys(), set())
+                                    "text", "prefix", "accepted", "refused"} - seen.keys(), set())
     rig.tc(*(f"class change classid 1:{node.handle & 0xffff:x} KIND noceil"
              for node in rig.classes()))
     rig.settle()

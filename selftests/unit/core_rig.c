@@ -34,8 +34,12 @@ static void put_options(const struct option *options)
 			    o->attr == TCA_RONDO_CEIL || o->attr == TCA_RONDO_DSCP;
 		int size = wide ? sizeof(u64) : sizeof(u32);
 
-		CHECK(o->text ? !nla_put_string(&request.skb, o->attr, o->text) :
-				!nla_put(&request.skb, o->attr, size, &o->value));
+		if (o->text)
+			CHECK(!nla_put_string(&request.skb, o->attr, o->text));
+		else if (o->data)
+			CHECK(!nla_put(&request.skb, o->attr, o->value, o->data));
+		else
+			CHECK(!nla_put(&request.skb, o->attr, size, &o->value));
 	}
 }
 
@@ -240,6 +244,16 @@ const char *rig_name(u16 minor)
 	return nla_data(nla_find_nested(message_nest(&dump), TCA_RONDO_NAME));
 }
 
+const struct tc_rondo_prefix *rig_addresses(u16 minor, u32 *count)
+{
+	const struct nlattr *nla;
+
+	take_dump(minor, false);
+	nla = nla_find_nested(message_nest(&dump), TCA_RONDO_ADDRESS);
+	*count = nla_len(nla) / sizeof(struct tc_rondo_prefix);
+	return nla_data(nla);
+}
+
 u64 rig_stat(u16 minor, int attr)
 {
 	take_dump(minor, true);
@@ -269,6 +283,7 @@ int rig_enqueue(struct packet packet)
 		.priority = HANDLE | packet.minor,
 		.hash = packet.flow,
 		.host = packet.host,
+		.tuples = packet.tuples,
 		.dscp = packet.dscp,
 		.ect = packet.ect,
 		.frame = packet.frame,

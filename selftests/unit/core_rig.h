@@ -33,10 +33,13 @@ struct option {
 	int attr;
 	u64 value;
 	const char *text;		/* in place of the value */
+	const void *data;		/* or this, of @value bytes */
 };
 
-#define OPTION(name, value)	((struct option){ TCA_RONDO_##name, value, NULL })
+#define OPTION(name, value)	((struct option){ TCA_RONDO_##name, value, NULL, NULL })
 #define NAME(name)		((struct option){ TCA_RONDO_NAME, .text = name })
+#define ADDRESS(list, count) \
+	((struct option){ TCA_RONDO_ADDRESS, (count) * sizeof(struct tc_rondo_prefix), NULL, list })
 #define OPTIONS(...)		((const struct option[]){ __VA_ARGS__, {} })
 #define NO_OPTIONS		((const struct option[]){ {} })
 #define SAME_PARENT		(-1)
@@ -63,10 +66,12 @@ u64 rig_option(u16 minor, int attr);
 u64 rig_stat(u16 minor, int attr);
 int rig_parent(u16 minor);
 const char *rig_name(u16 minor);	/* valid until the next dump */
+const struct tc_rondo_prefix *rig_addresses(u16 minor, u32 *count); /* likewise */
 
 struct packet {
 	u16 minor;			/* given as its priority */
 	u32 flow, host;
+	const struct rondo_tuple *tuples;	/* see struct sk_buff */
 	u32 len;			/* of one segment; by default 1,000 */
 	u16 segs;			/* over 1 for a GSO packet */
 	u8 dscp;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The kernel functions that the core calls, and its header parser, for packets without bytes. */
+#include <sys/socket.h>
 #include <asm/unaligned.h>
 #include <net/pkt_sched.h>
 
@@ -27,13 +28,23 @@ void kfree(const void *memory)
 	free((void *)memory);
 }
 
+/* Its header conflicts with those of Linux. */
+const char *inet_ntop(int family, const void *addr, char *text, unsigned int size);
+
 int scnprintf(char *text, size_t size, const char *format, ...)
 {
 	va_list args;
 	size_t len;
 
 	va_start(args, format);
-	len = vsnprintf(text, size, format, args);
+	if (!strcmp(format, "%pI4/%u") || !strcmp(format, "%pI6c/%u")) {
+		char addr[48];
+
+		inet_ntop(format[3] == '4' ? AF_INET : AF_INET6, va_arg(args, void *), addr, 48);
+		len = snprintf(text, size, "%s/%u", addr, va_arg(args, int));
+	} else {
+		len = vsnprintf(text, size, format, args);
+	}
 	va_end(args);
 	return size ? min(len, size - 1) : 0;
 }
@@ -155,19 +166,26 @@ void rondo_headers_init(void)
 {
 }
 
-u32 rondo_compute_flow_hash(struct sk_buff *skb)
+void rondo_headers_parse(struct rondo_headers *h, const struct sk_buff *skb)
 {
-	return skb->hash;
+	h->tuple = (struct rondo_tuple){ .addr = { { skb->host }, { skb->host } }, .version = 4 };
+	if (skb->tuples)
+		h->tuple = skb->tuples[0];
+	h->dscp = skb->dscp;
+	h->flow_hash = skb->hash;
+	h->known = RONDO_KNOWN_TUPLE | RONDO_KNOWN_FLOW;
 }
 
-u32 rondo_inner_flow_hash(struct sk_buff *skb)
+u32 rondo_compute_flow_hash(struct rondo_headers *h, struct sk_buff *skb)
 {
-	return skb->hash;
+	rondo_read_tuple(h, skb);
+	assert(h->flow_hash == skb->hash);
+	return h->flow_hash;
 }
 
-void rondo_read_tuple(const struct sk_buff *skb, struct rondo_tuple *tuple)
+void rondo_read_outer(const struct sk_buff *skb, struct rondo_tuple *tuple)
 {
-	*tuple = (struct rondo_tuple){ .addr = { { skb->host }, { skb->host } }, .version = 4 };
+	*tuple = skb->tuples[1];
 }
 
 void rondo_nat_undo(struct rondo_nat *nat, const struct sk_buff *skb,
@@ -179,17 +197,12 @@ void rondo_nat_destroy(struct rondo_nat *nat)
 {
 }
 
-int rondo_wash(struct sk_buff *skb)
+int rondo_wash(struct rondo_headers *h, struct sk_buff *skb)
 {
 	if (stand_in.fail_in && !--stand_in.fail_in)
 		return -ENOMEM;
 	skb->dscp = 0;
 	return 0;
-}
-
-int rondo_read_dscp(const struct sk_buff *skb)
-{
-	return skb->dscp;
 }
 
 void rondo_read_ack(const struct sk_buff *skb, struct rondo_ack *ack)

@@ -23,6 +23,7 @@ struct attrs {
 	bool present[ATTR_MAX + 1];
 	uint64_t value[ATTR_MAX + 1];
 	char text[RONDO_NAME_MAX + 1];	/* of the one option of VALUE_TEXT, a class's name */
+	const struct tc_rondo_prefix *prefixes;	/* of the one of VALUE_PREFIXES; not owned */
 };
 
 struct payload {

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "options.h"
+#include "prefix.h"
 
 const char *const kind_names[KIND_COUNT] = {
 	[KIND_PDRR] = "pdrr",
@@ -53,6 +54,11 @@ static const char *const diffservs[] = {
 	[RONDO_DIFFSERV_4] = "diffserv4",
 	[RONDO_DIFFSERV_8] = "diffserv8",
 	[RONDO_DIFFSERV_PRECEDENCE] = "precedence",
+};
+
+static const char *const matches[] = {
+	[RONDO_MATCH_SRC] = "src",
+	[RONDO_MATCH_DST] = "dst",
 };
 
 static const char *const profiles[] = {
@@ -170,6 +176,11 @@ const struct opt options[] = {
 		.unset = "none", .off = "noceil", .classes = ALL,
 		.help = "highest rate",
 	}, {
+		.attr = TCA_RONDO_ADDRESS, .word = "address", .key = "address",
+		.type = VALUE_PREFIXES, .min = 1, .max = RONDO_ADDRESS_MAX,
+		.unset = "none", .classes = ALL,
+		.help = "IP prefixes that choose this class",
+	}, {
 		.attr = TCA_RONDO_DSCP, .word = "dscp", .key = "dscp",
 		.type = VALUE_DSCP, .unset = "none", .classes = ALL,
 		.help = "code points that choose this class",
@@ -190,6 +201,11 @@ const struct opt options[] = {
 		.attr = TCA_RONDO_FWMARK, .word = "fwmark", .key = "fwmark_mask",
 		.type = VALUE_MASK, .max = UINT32_MAX, .unset = "none", .qdiscs = ALL,
 		.help = "bits of the mark that hold a class's minor",
+	}, {
+		.attr = TCA_RONDO_MATCH, .word = "match", .key = "match",
+		.type = VALUE_CHOICE, .names = matches,
+		.min = RONDO_MATCH_SRC, .max = RONDO_MATCH_DST, .unset = "auto", .qdiscs = ALL,
+		.help = "which address of a packet chooses its class",
 	}, {
 		.attr = TCA_RONDO_LIMIT, .word = "limit", .key = "limit_packets",
 		.type = VALUE_COUNT, .min = 1, .max = RONDO_LIMIT_MAX,
@@ -343,7 +359,7 @@ bool option_next(const struct opt **opt, struct scope scope)
 	return false;
 }
 
-/* Formats @value as it would be typed. The caller handles @opt->unset_value and VALUE_TEXT. */
+/* Formats a number or a choice as it would be typed. The caller handles @opt->unset_value. */
 struct text option_text(const struct opt *opt, uint64_t value)
 {
 	if (!opt->names)
@@ -376,7 +392,24 @@ static bool is_string(struct payload payload)
 	return payload.len && strnlen(payload.data, payload.len) == payload.len - 1;
 }
 
-/* Reads the payload of TCA_OPTIONS, leaving out what is unknown or malformed. */
+static void decode_prefixes(struct attrs *config, unsigned int attr, struct payload payload)
+{
+	const struct tc_rondo_prefix *prefixes = payload.data;
+	size_t count = payload.len / sizeof(*prefixes);
+
+	if (!prefixes || payload.len % sizeof(*prefixes))
+		return;
+	for (size_t i = 0; i < count; i++)
+		if (!prefix_is_valid(&prefixes[i]))
+			return;
+	config->prefixes = prefixes;
+	attrs_set(config, attr, count);
+}
+
+/*
+ * Reads the payload of TCA_OPTIONS, leaving out what is unknown or malformed. @config->prefixes
+ * points into @data.
+ */
 void options_decode(struct attrs *config, struct scope scope, const void *data, size_t len)
 {
 	struct payload found[TCA_RONDO_MAX + 1];
@@ -389,6 +422,10 @@ void options_decode(struct attrs *config, struct scope scope, const void *data, 
 		if (opt->type == VALUE_TEXT) {
 			if (is_string(found[opt->attr]))
 				attrs_set_text(config, opt->attr, found[opt->attr].data);
+			continue;
+		}
+		if (opt->type == VALUE_PREFIXES) {
+			decode_prefixes(config, opt->attr, found[opt->attr]);
 			continue;
 		}
 		if (opt->flags & OPTION_LIST ||

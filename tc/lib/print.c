@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "names.h"
 #include "out.h"
+#include "prefix.h"
 #include "print.h"
 #include "stats.h"
 
@@ -31,6 +32,14 @@ static void json_value(const char *key, enum value_type type, uint64_t value)
 	}
 }
 
+static void json_prefixes(const char *key, const struct tc_rondo_prefix *prefixes, size_t count)
+{
+	out_open_array(key);
+	for (size_t i = 0; i < count; i++)
+		out_string(NULL, prefix_text(&prefixes[i]).s);
+	out_close_array();
+}
+
 /* Prints every key of @scope, with null for an unset option, so that the set of keys is stable. */
 static void json_options(struct scope scope, const struct attrs *config)
 {
@@ -39,7 +48,9 @@ static void json_options(struct scope scope, const struct attrs *config)
 
 		if (opt->flags & OPTION_LIST)
 			continue;
-		if (!option_is_set(opt, config) && opt->type != VALUE_DSCP)
+		if (opt->type == VALUE_PREFIXES)
+			json_prefixes(opt->key, config->prefixes, value);
+		else if (!option_is_set(opt, config) && opt->type != VALUE_DSCP)
 			out_null(opt->key);
 		else if (opt->type == VALUE_TEXT)
 			out_string(opt->key, config->text);
@@ -56,6 +67,14 @@ static void text_word(const char *word)
 	out_text(" ");
 }
 
+static void text_prefixes(const struct tc_rondo_prefix *prefixes, size_t count)
+{
+	for (size_t i = 0; i < count; i++) {
+		out_text(prefix_text(&prefixes[i]).s);
+		out_text(i + 1 < count ? "," : " ");
+	}
+}
+
 static void text_option(const struct opt *opt, const struct attrs *config)
 {
 	uint64_t value = config->value[opt->attr];
@@ -69,6 +88,8 @@ static void text_option(const struct opt *opt, const struct attrs *config)
 		text_word(opt->word);
 	if (set && opt->type == VALUE_TEXT)
 		text_word(name_for_tc(config->text).s);
+	else if (set && opt->type == VALUE_PREFIXES)
+		text_prefixes(config->prefixes, value);
 	else if (set)
 		text_word(option_text(opt, value).s);
 	else if (opt->unset)

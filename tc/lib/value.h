@@ -28,6 +28,7 @@ enum value_type {
 	VALUE_BOOL,
 	VALUE_CHOICE,	/* index into a list of names */
 	VALUE_TEXT,	/* the length of a string, which &struct attrs holds */
+	VALUE_PREFIXES,	/* the length of a list, which &struct attrs points to */
 	VALUE_TYPES
 };
 

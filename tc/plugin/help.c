@@ -21,6 +21,7 @@ static const struct {
 	[VALUE_MASK]	= { "MASK", "a mask without gaps" },
 	[VALUE_DSCP]	= { "NAME,...", "names or numbers from 0 to 63, such as EF,AF41,8" },
 	[VALUE_TEXT]	= { "TEXT", "UTF-8 without control characters" },
+	[VALUE_PREFIXES] = { "PREFIX,...", "IP prefixes, such as 192.0.2.7,2001:db8::/56" },
 };
 
 static struct text names(const struct opt *opt, const char *separator)
@@ -44,6 +45,8 @@ struct text help_accepted(const struct opt *opt)
 		text = text_printf("%s", types[opt->type].noun);
 	else if (opt->type == VALUE_TEXT)
 		text = text_printf("up to %d bytes of %s", (int)opt->max, types[opt->type].noun);
+	else if (opt->type == VALUE_PREFIXES)
+		text = text_printf("up to %d %s", (int)opt->max, types[opt->type].noun);
 	else
 		text = text_printf("%s from %s to %s", types[opt->type].noun,
 				   value_exact(opt->type, opt->min).s,

@@ -12,6 +12,7 @@
 #include "help.h"
 #include "names.h"
 #include "parse.h"
+#include "prefix.h"
 
 #define VLAN_TAG_BYTES	4
 
@@ -177,6 +178,28 @@ static enum match take_text(struct parser *p, const struct opt *opt)
 	return ACCEPTED;
 }
 
+static enum match take_prefixes(struct parser *p, const struct opt *opt)
+{
+	const char *arg, *end;
+	int64_t count = 0;
+
+	if (p->next == p->end)
+		return refuse_value(p, opt, opt->word, NULL);
+	arg = *p->next++;
+	for (bool more = !is(arg, opt->unset); more; more = *end, arg = end + 1) {
+		end = strchrnul(arg, ',');
+		if (count == opt->max)
+			return refuse(p, "\"%s\" takes at most %d prefixes for one class",
+				      opt->word, (int)opt->max);
+		if (!prefix_parse(&p->req->prefixes[count++], arg, end - arg))
+			return refuse_value(p, opt, opt->word,
+					    text_printf("%.*s", (int)(end - arg), arg).s);
+	}
+	p->req->config.prefixes = p->req->prefixes;
+	set(p, opt->attr, count);
+	return ACCEPTED;
+}
+
 /*
  * In cake, "raw" turns off all compensation, and an overhead after it is added to the length with
  * the link header. So cake prints no compensation as "raw overhead 0", and many scripts copy that.
@@ -211,6 +234,8 @@ static enum match take_option(struct parser *p, const struct opt *opt, const cha
 		return take_list(p, opt);
 	if (opt->type == VALUE_TEXT)
 		return take_text(p, opt);
+	if (opt->type == VALUE_PREFIXES)
+		return take_prefixes(p, opt);
 	if (opt->part_attr) {
 		if (is(word, opt->word) && p->next < p->end && strchr(*p->next, '%'))
 			return take_percentage(p, opt);

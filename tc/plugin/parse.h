@@ -9,6 +9,7 @@
 struct request {
 	struct attrs config;
 	uint32_t *lists[ATTR_MAX + 1];
+	struct tc_rondo_prefix prefixes[RONDO_ADDRESS_MAX];
 };
 
 bool parse_request(struct request *req, struct scope scope, const char *dev, int argc, char **argv);

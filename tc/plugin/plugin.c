@@ -24,6 +24,9 @@ static int put_option(struct nlmsghdr *n, int room, const struct request *req,
 				 narrow * sizeof(uint32_t));
 	if (opt->type == VALUE_TEXT)
 		return addattr_l(n, room, opt->attr, req->config.text, narrow + 1);
+	if (opt->type == VALUE_PREFIXES)
+		return addattr_l(n, room, opt->attr, req->config.prefixes,
+				 narrow * sizeof(*req->config.prefixes));
 	if (option_width(opt) == sizeof(wide))
 		return addattr_l(n, room, opt->attr, &wide, sizeof(wide));
 	return addattr_l(n, room, opt->attr, &narrow, sizeof(narrow));

@@ -26,7 +26,7 @@ static const struct qdisc_util *const utils[KIND_COUNT] = {
 
 static struct {
 	bool json;
-	char text[8192];
+	char text[16384];
 	int depth;
 	const char *keys[JSON_DEPTH_MAX][JSON_KEYS_MAX];
 	int key_count[JSON_DEPTH_MAX];
@@ -137,7 +137,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
 	static const char *const others[] = {
 		INHERIT_WORD, VLAN_WORD, "rtt", "1", "64", "-1", "1.5mbit", "0.1%", "2.5ms",
 		"128kb", "0xff00", "1e-6", "ef,AF41,7", "nan", "1e30", "4294967297", "5Mbps",
-		"Bob's", "café",
+		"Bob's", "café", "10.0.0.0/8,::1", "fd00::/56",
 	};
 
 	for (const struct opt *opt = options; opt->attr; opt++) {
@@ -220,11 +220,16 @@ static void print_options(struct scope scope, struct rtattr *nest)
 static void fuzz_words(struct scope scope, const uint8_t *data, size_t size)
 {
 	struct rtattr *nest = parse(scope, data, size);
+	struct tc_rondo_prefix prefixes[RONDO_ADDRESS_MAX];
 	struct attrs first, second;
+	size_t listed;
 
 	if (!nest)
 		return;
 	options_decode(&first, scope, RTA_DATA(nest), RTA_PAYLOAD(nest));
+	listed = first.value[TCA_RONDO_ADDRESS] * sizeof(*prefixes);
+	if (listed)
+		memcpy(prefixes, first.prefixes, listed);
 	print_options(scope, nest);
 	/* split() knows no quotes, so a quoted name is left to test_names.py. */
 	if (strcmp(first.text, name_for_tc(first.text).s)) {
@@ -237,6 +242,7 @@ static void fuzz_words(struct scope scope, const uint8_t *data, size_t size)
 	options_decode(&second, scope, RTA_DATA(nest), RTA_PAYLOAD(nest));
 
 	assert(!strcmp(first.text, second.text));
+	assert(!listed || !memcmp(prefixes, second.prefixes, listed));
 	for (const struct opt *opt = NULL; option_next(&opt, scope);) {
 		int64_t value = first.value[opt->attr];
 

@@ -8,6 +8,7 @@ import shutil
 import struct
 import subprocess
 import tempfile
+from ipaddress import ip_address, ip_network
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +46,7 @@ OPTIONS = _numbers("TCA_RONDO_", skip=("unspec", "pad", "class", "dry_run", "bat
 STATS = _numbers("TCA_RONDO_STAT_", skip=("unspec", "pad"))
 FORMATS = {"bandwidth": "Q", "ceil": "Q", "rate": "Q", "dscp": "Q", "overhead": "i"}
 LISTS = ("weights", "quanta")
+PREFIX = "BB2x16s"
 
 
 def run(*argv: str, qdiscs: bytes = b"", classes: bytes = b"",
@@ -99,6 +101,9 @@ def decode_request(request: bytes) -> Values:
         name = names[number]
         if name in LISTS:
             values[name] = [value for value, in struct.iter_unpack("I", data)]
+        elif name == "address":
+            values[name] = [f"{ip_address(addr[:4] if version == 4 else addr)}/{length}"
+                            for version, length, addr in struct.iter_unpack(PREFIX, data)]
         elif name == "name":
             assert data.endswith(b"\0"), data
             values[name] = data[:-1].decode()
@@ -124,7 +129,14 @@ def _pack_stats(stats: Values) -> bytes:
         else attribute(STATS[name], struct.pack("Q", value)) for name, value in stats.items())
 
 
+def pack_prefixes(prefixes: list[str]) -> bytes:
+    return b"".join(struct.pack(PREFIX, p.version, p.prefixlen, p.network_address.packed)
+                    for p in map(ip_network, prefixes))
+
+
 def _pack_option(name: str, value: Any) -> bytes:
+    if name == "address":
+        return attribute(OPTIONS[name], pack_prefixes(value))
     data = value.encode() + b"\0" if name == "name" else struct.pack(FORMATS.get(name, "I"), value)
     return attribute(OPTIONS[name], data)
 

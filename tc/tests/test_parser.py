@@ -81,7 +81,8 @@ def test_every_attribute_has_a_word():
                  "qdisc arr diffserv4 wash ack-filter l4s",
                  "qdisc srrplus mode srr", "qdisc hrr wmax 1", "class arr maxpkt 64 weight 1",
                  "class hrr rate 5% ceil 10% name a",
-                 "class wf rate 1mbit delay 1 burst 64 jitter 1 loss 1% profile abr noceil dscp 1"):
+                 "class wf rate 1mbit delay 1 burst 64 jitter 1 loss 1% profile abr noceil dscp 1",
+                 "class hrr address ::1", "qdisc hrr match src"):
         reached |= set(sent(line))
     assert reached == set(OPTIONS), reached ^ set(OPTIONS)
 

@@ -16,7 +16,7 @@ STABLE_IMPORTS = {"addattr_l", "is_json_context", "open_json_object", "close_jso
 DEFAULTS = {"bandwidth": 0, "overhead": -32768, "mpu": 0, "framing": 0, "ingress": 0, "quantum": 0,
             "default": 0, "fwmark": 0, "limit": 0, "memory_limit": 0, "target": 0, "interval": 0,
             "ecn": 1, "split_gso": 1, "nat": 0, "flow_mode": 1, "aqm": 1, "ack_filter": 1, "l4s": 1,
-            "diffserv": 0, "wash": 0}
+            "diffserv": 0, "wash": 0, "match": 0}
 ALL_STATS = {name: n for name, n in STATS.items() if name != "unclassified"}
 
 
@@ -45,6 +45,7 @@ def random_qdisc(rng, kind):
         "memory_limit": maybe(rng, 1024, 2**30), "target": maybe(rng, 1, 10**9),
         "interval": maybe(rng, 1, 10**9), "flow_mode": rng.randint(1, 4), "aqm": rng.randint(1, 2),
         "ack_filter": rng.randint(1, 3), "l4s": rng.randint(1, 2), "diffserv": rng.randint(0, 4),
+        "match": rng.randint(0, 2),
         **{name: rng.randint(0, 1) for name in ("ingress", "ecn", "split_gso", "nat", "wash")},
         **{"pdrr": {"z": rng.randint(1, 64), "anchor": rng.randint(0, 1)},
            "srrplus": {"mode": rng.randint(0, 2)},
@@ -63,6 +64,7 @@ def random_class(rng, kind):
             "dscp": rng.choice((0, 2**64 - 1, rng.getrandbits(64))), "limit": maybe(rng, 1, 2**24),
             "flow_mode": rng.randint(0, 4), "aqm": rng.randint(0, 2),
             "ack_filter": rng.randint(0, 3), "l4s": rng.randint(0, 2),
+            "address": rng.choice(([], ["0.0.0.0/0"], ["fd00::1/128", "10.0.0.0/9"])),
             "name": rng.choice(("", "voice", "inherit"))}
 
 
@@ -90,8 +92,9 @@ def test_show_can_be_typed_back():
 def test_text_of_options():
     assert show("qdisc", qdisc("pdrr", {**DEFAULTS, "z": 8, "anchor": 0})) == (
         "qdisc pdrr 1: root unlimited raw mpu 0 noatm egress quantum auto besteffort nowash"
-        " default none fwmark none limit auto memory_limit auto target auto interval auto ecn"
-        " split-gso nonat flows codel no-ack-filter nol4s z 8 anchor round \n")
+        " default none fwmark none match auto limit auto memory_limit auto target auto"
+        " interval auto ecn split-gso nonat flows codel no-ack-filter nol4s z 8 anchor round"
+        " \n")
     assert show("class", tclass("wf", 0x1a, {
         "rate": 187500, "delay": 1500, "burst": 2048, "loss": 1000, "ceil": 154321,
         "dscp": 1 << 46 | 1 << 5, "flow_mode": 0, "aqm": 2})) == (
@@ -122,7 +125,7 @@ def test_json_of_options():
         "fwmark_mask": None, "limit_packets": None, "memory_limit_bytes": None, "target_us": None,
         "interval_us": None, "ecn": True, "split_gso": True, "nat": False, "flow_mode": "flows",
         "aqm": "codel", "ack_filter": "no-ack-filter", "l4s": "nol4s", "diffserv": "besteffort",
-        "wash": False, "mode": "sharp"}
+        "wash": False, "match": None, "mode": "sharp"}
 
 
 def test_every_statistic_is_printed_once():

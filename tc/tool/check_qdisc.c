@@ -117,7 +117,7 @@ static void check_classification(const struct qdisc *q)
 	report_finding(subject(q, &q->node).s, "most traffic is unclassified");
 	report_reason("%.0f%% of the bytes sent matched no class, so no class's share or %s %s",
 		      100.0 * unmatched / all, "ceiling applied to them. See whether the filters,",
-		      "fwmark and dscp match what you expect, or give the rest a class:");
+		      "fwmark, address and dscp match what you expect, or give the rest a class:");
 	report_command("tc -s filter show dev %s parent %s", name_for_shell(q->dev).s,
 		       handle_text(q->node.handle).s);
 	if (!only_reservations)

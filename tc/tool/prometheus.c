@@ -9,6 +9,7 @@
 #include <string.h>
 
 #include "names.h"
+#include "prefix.h"
 #include "stats.h"
 #include "tool.h"
 
@@ -95,7 +96,21 @@ static void print_sample(struct metric *metric, const struct source *src, uint64
 
 static bool is_label(const struct opt *opt)
 {
-	return opt->type == VALUE_CHOICE || opt->type == VALUE_DSCP;
+	return opt->type == VALUE_CHOICE || opt->type == VALUE_DSCP || opt->type == VALUE_PREFIXES;
+}
+
+static void print_label(const struct opt *opt, const struct attrs *config)
+{
+	uint64_t value = config->value[opt->attr];
+
+	printf(",%s=\"", opt->key);
+	if (opt->type == VALUE_PREFIXES) {
+		for (size_t i = 0; i < value; i++)
+			printf("%s%s", i ? "," : "", prefix_text(&config->prefixes[i]).s);
+	} else {
+		fputs(option_text(opt, value).s, stdout);
+	}
+	putchar('"');
 }
 
 /* Prints the info metric, whose value is 1 and whose labels hold the non-numeric settings. */
@@ -119,12 +134,9 @@ static void print_info(const struct level *level)
 		if (HAS_STAT(src->stats, VERSION))
 			printf(",version=\"%s\"",
 			       value_exact(VALUE_VERSION, STAT(src->stats, VERSION)).s);
-		for (const struct opt *opt = options; opt->attr; opt++) {
-			uint64_t value = node->config.value[opt->attr];
-
+		for (const struct opt *opt = options; opt->attr; opt++)
 			if (is_label(opt) && option_is_set(opt, &node->config))
-				printf(",%s=\"%s\"", opt->key, option_text(opt, value).s);
-		}
+				print_label(opt, &node->config);
 		puts("} 1");
 	}
 }

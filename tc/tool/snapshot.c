@@ -125,6 +125,28 @@ static void add_qdisc(struct snapshot *snap, enum kind kind, const struct tcmsg 
 	snap->qdiscs[snap->count++] = q;
 }
 
+/* Makes @config independent of the message that it was read from. */
+static void keep_prefixes(struct qdisc *q, struct attrs *config)
+{
+	size_t count = config->value[TCA_RONDO_ADDRESS], size = sizeof(*config->prefixes);
+	void *copy = NULL;
+
+	if (count) {
+		copy = memcpy(resize_array(NULL, count, size), config->prefixes, count * size);
+		q->lists = grow(q->lists, q->list_count, sizeof(copy));
+		q->lists[q->list_count++] = copy;
+	}
+	config->prefixes = copy;
+}
+
+static void qdisc_free(struct qdisc *q)
+{
+	for (size_t i = 0; i < q->list_count; i++)
+		free(q->lists[i]);
+	free(q->lists);
+	free(q->classes);
+}
+
 static void add_class(struct qdisc *q, const struct tcmsg *tcm, struct nlattr **tb)
 {
 	struct attrs unused;
@@ -136,6 +158,7 @@ static void add_class(struct qdisc *q, const struct tcmsg *tcm, struct nlattr **
 	q->classes = grow(q->classes, q->class_count, sizeof(*cl));
 	cl = &q->classes[q->class_count++];
 	read_node(cl, &unused, (struct scope){ q->kind, true }, tcm, tb);
+	keep_prefixes(q, &cl->config);
 	cl->leaf = tcm->tcm_info;
 	if (cl->parent == TC_H_ROOT)
 		cl->parent = q->node.handle;
@@ -229,7 +252,7 @@ bool snapshot_take(struct snapshot *snap, const char *dev)
 	nl_socket_free(sock);
 	if (err) {
 		for (; snap->count; snap->count--)
-			free(snap->qdiscs[snap->count - 1].classes);
+			qdisc_free(&snap->qdiscs[snap->count - 1]);
 		snap->error = text_printf("cannot read the qdiscs: %s", nl_geterror(err));
 	}
 	return !err;
@@ -238,7 +261,7 @@ bool snapshot_take(struct snapshot *snap, const char *dev)
 void snapshot_free(struct snapshot *snap)
 {
 	for (size_t i = 0; i < snap->count; i++)
-		free(snap->qdiscs[i].classes);
+		qdisc_free(&snap->qdiscs[i]);
 	free(snap->qdiscs);
 }
 

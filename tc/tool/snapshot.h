@@ -24,6 +24,8 @@ struct qdisc {
 	struct attrs unclassified;
 	struct node *classes;	/* in order of handle */
 	size_t class_count;
+	void **lists;		/* the memory of the classes' prefixes */
+	size_t list_count;
 };
 
 struct snapshot {

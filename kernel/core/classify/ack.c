@@ -12,13 +12,9 @@
 
 #include "../compat.h"
 #include "ack.h"
+#include "tuple.h"
 
-#define RONDO_IPV4_LEN		20
-#define RONDO_IPV6_LEN		40
 #define RONDO_TCP_LEN		20
-
-/* IPv4's offset and "more fragments" */
-#define RONDO_IPV4_FRAGMENT	0x3fff
 
 /* A block that repeats what was acknowledged reports a needless retransmission (RFC 2883). */
 static bool rondo_sack_is_plain(const struct rondo_ack *ack, const struct rondo_sack *sack)

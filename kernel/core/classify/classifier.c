@@ -1,19 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The table of classes, and classification by filters, marks and DSCP. */
-#include <linux/jhash.h>
+/* The table of classes, and classification by filters, marks, addresses and DSCP. */
 #include <linux/random.h>
 #include <linux/slab.h>
 
 #include "../lock.h"
 #include "classifier.h"
-#include "headers.h"
 
 /* rondo_classifier_unbind() and rondo_classifier_destroy() must follow, even after a failure. */
 int rondo_classifier_init(struct rondo_classifier *c, struct Qdisc *sch,
 			  struct netlink_ext_ack *extack)
 {
 	c->sch = sch;
-	c->host_seed = get_random_u32();
+	get_random_bytes(&c->headers.key, sizeof(c->headers.key));
 	return tcf_block_get(&c->block, &c->filter_list, sch, extack);
 }
 
@@ -29,7 +27,8 @@ void rondo_classifier_destroy(struct rondo_classifier *c)
 
 	for (i = 0; i < ARRAY_SIZE(c->table); i++)
 		kfree(c->table[i]);
-	rondo_nat_destroy(&c->nat);
+	rondo_prefixes_destroy(&c->prefixes);
+	rondo_nat_destroy(&c->headers.nat);
 }
 
 /* Allocate the page of the table that rondo_classifier_set() needs for @minor. */
@@ -72,7 +71,24 @@ void rondo_classifier_configure(struct rondo_classifier *c, u32 fwmark, u16 defa
 	rondo_assert_locked(c->sch);
 	c->fallback = rondo_find_leaf(c, default_minor) ?: unclassified;
 	c->fwmark = fwmark;
-	c->reads_packet = fwmark || c->dscp.taken;
+	c->reads_packet = fwmark || c->prefixes.count || c->dscp.taken;
+}
+
+/* Choose the address of a packet that the prefixes are matched to. */
+void rondo_classifier_match(struct rondo_classifier *c, enum rondo_side side, bool undo_nat)
+{
+	rondo_assert_locked(c->sch);
+	c->match_side = side;
+	c->match_nat = undo_nat;
+}
+
+/* Give @prefix, which has an owner or has been reserved, to class @minor, or with 0 to none. */
+void rondo_classifier_assign(struct rondo_classifier *c, const struct tc_rondo_prefix *prefix,
+			     u16 minor)
+{
+	rondo_assert_locked(c->sch);
+	rondo_prefixes_assign(&c->prefixes, prefix, minor);
+	c->reads_packet |= !!minor;
 }
 
 /* The class with the lowest minor above @minor, or NULL. */
@@ -158,6 +174,42 @@ static struct rondo_class_common *rondo_run_filters(struct rondo_classifier *c, 
 	return rondo_find_leaf(c, TC_H_MIN(res.classid));
 }
 
+/*
+ * The owner of a tunnel's own address goes before that of the address inside. Otherwise
+ * a subscriber could leave its class, or spend another's, by running a tunnel.
+ */
+static noinline u16 rondo_match_outer(struct rondo_classifier *c, const struct sk_buff *skb)
+{
+	struct rondo_tuple outer;
+	union rondo_addr *addr = &outer.addr[c->match_side];
+
+	rondo_read_outer(skb, &outer);
+	if (!outer.version)
+		return 0;
+	if (c->match_nat)
+		rondo_nat_undo(&c->headers.nat, skb, &outer, c->match_side, addr);
+	return rondo_prefixes_match(&c->prefixes, outer.version == 6, addr);
+}
+
+/* The minor that owns the address of @skb, or 0. */
+static u16 rondo_match_address(struct rondo_classifier *c, const struct sk_buff *skb)
+{
+	const struct rondo_tuple *tuple = rondo_read_tuple(&c->headers, skb);
+	const union rondo_addr *addr;
+	bool v6 = tuple->version == 6;
+
+	if (unlikely(!tuple->version))
+		return 0;
+	if (unlikely(tuple->in_tunnel)) {
+		u16 minor = rondo_match_outer(c, skb);
+
+		if (minor)
+			return minor;
+	}
+	addr = rondo_read_addr(&c->headers, skb, c->match_side, c->match_nat);
+	return rondo_prefixes_match(&c->prefixes, v6, addr) ?: c->prefixes.any[v6];
+}
+
 /* The rest of rondo_classify(), for a packet whose priority names no leaf. */
 struct rondo_class_common *rondo_classify_by_rules(struct rondo_classifier *c, struct sk_buff *skb)
 {
@@ -169,8 +221,10 @@ struct rondo_class_common *rondo_classify_by_rules(struct rondo_classifier *c, s
 		class = rondo_run_filters(c, skb, filters);
 	if (!class && c->fwmark)
 		class = rondo_find_leaf(c, (skb->mark & c->fwmark) >> __ffs(c->fwmark));
+	if (!class && c->prefixes.count)
+		class = rondo_find_leaf(c, rondo_match_address(c, skb));
 	if (!class && c->dscp.taken) {
-		int dscp = rondo_read_dscp(skb);
+		int dscp = rondo_read_dscp(&c->headers, skb);
 
 		if (dscp >= 0)
 			class = rondo_find_leaf(c, c->dscp.minor[dscp]);
@@ -183,15 +237,15 @@ EXPORT_SYMBOL_GPL(rondo_classify_by_rules);
 u32 rondo_host_hash(struct rondo_classifier *c, const struct sk_buff *skb, enum rondo_side side,
 		    bool undo_nat)
 {
-	struct rondo_tuple tuple;
-	union rondo_addr *addr = &tuple.addr[side];
+	const struct rondo_tuple *tuple = rondo_read_tuple(&c->headers, skb);
+	const union rondo_addr *addr;
 
 	rondo_assert_locked(c->sch);
-	rondo_read_tuple(skb, &tuple);
-	if (undo_nat && tuple.version)
-		rondo_nat_undo(&c->nat, skb, &tuple, side, addr);
-	if (tuple.version == 6)
-		return jhash2((__force u32 *)addr, 4, c->host_seed);
+	if (unlikely(!tuple->version))
+		return 0;
+	addr = rondo_read_addr(&c->headers, skb, side, undo_nat);
+	if (tuple->version == 6)
+		return hsiphash(addr, sizeof(*addr), &c->headers.key);
 	return (__force u32)addr->v4;
 }
 EXPORT_SYMBOL_GPL(rondo_host_hash);

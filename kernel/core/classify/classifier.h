@@ -3,8 +3,9 @@
  * The classes of a qdisc by minor, and the rules that give a packet its class.
  *
  * A packet's class is the first leaf that is named by skb->priority, a filter,
- * the firewall mark, the DSCP or `default`. Failing all, it is unclassified. The
- * priority is read again after the filters, whose actions may have set it.
+ * the firewall mark, its address, the DSCP or `default`. Failing all, it is
+ * unclassified. The priority is read again after the filters, whose actions may
+ * have set it.
  *
  * The classifier changes under both RTNL and the qdisc lock, so either is enough
  * to read it.
@@ -16,7 +17,8 @@
 
 #include "../../uapi/rondo.h"
 #include "../compat.h"
-#include "nat.h"
+#include "headers.h"
+#include "prefixes.h"
 
 /* The part of a class that the classifier knows. */
 struct rondo_class_common {
@@ -36,10 +38,12 @@ struct rondo_dscp_map {
 struct rondo_classifier {
 	struct rondo_class_common *fallback;	/* the default class, or the unclassified queue */
 	struct tcf_proto __rcu *filter_list;
-	bool reads_packet;			/* fwmark or dscp is in use */
+	bool reads_packet;			/* fwmark, address or dscp is in use */
+	u8 match_side;				/* of the address that @prefixes are matched to */
+	bool match_nat;				/* that address is the one behind NAT */
 	u32 fwmark;
-	u32 host_seed;				/* for rondo_host_hash() */
-	struct rondo_nat nat;
+	struct rondo_headers headers;		/* of the packet that is arriving */
+	struct rondo_prefixes prefixes;
 	struct Qdisc *sch;
 	struct tcf_block *block;
 	struct rondo_dscp_map dscp;
@@ -54,6 +58,9 @@ int rondo_classifier_reserve(struct rondo_classifier *c, u16 minor);
 void rondo_classifier_set(struct rondo_classifier *c, u16 minor, struct rondo_class_common *class);
 void rondo_classifier_configure(struct rondo_classifier *c, u32 fwmark, u16 default_minor,
 				struct rondo_class_common *unclassified);
+void rondo_classifier_match(struct rondo_classifier *c, enum rondo_side side, bool undo_nat);
+void rondo_classifier_assign(struct rondo_classifier *c, const struct tc_rondo_prefix *prefix,
+			     u16 minor);
 struct rondo_class_common *rondo_classifier_next(const struct rondo_classifier *c, u16 minor);
 void rondo_classifier_walk(const struct rondo_classifier *c, struct qdisc_walker *walker);
 void rondo_dscp_map_set(struct rondo_dscp_map *map, u64 code_points, u16 minor);
@@ -79,6 +86,7 @@ rondo_classify(struct rondo_classifier *c, struct sk_buff *skb, u32 handle, bool
 	u32 minor = skb->priority ^ handle;
 	struct rondo_class_common *class;
 
+	rondo_headers_forget(&c->headers);
 	if (minor <= RONDO_MINOR_MAX) {
 		class = rondo_classifier_find(c, minor);
 		if (likely(class && !(tree && class->is_inner)))

@@ -1,34 +1,35 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Reading IP headers. Plain IPv4 and IPv6 are read in place. Everything else goes to
- * the kernel's flow dissector, which knows VLAN tags, PPPoE, IP in IP and GRE, and is
- * started again inside the tunnels of tunnel.h.
+ * Plain packets (plain.h) are read in place. Everything else goes to the kernel's flow
+ * dissector, which knows VLAN tags, PPPoE, IP in IP and GRE, and is started again inside
+ * the tunnels of tunnel.h. Both fill in one tuple, and a flow is the keyed hash of that.
  *
  * The DSCP is that of the outermost IP header, which is the one that the network acts on.
- * The addresses are those of the innermost.
+ * The tuple is that of the innermost.
  */
 #include <linux/icmp.h>
 #include <linux/if_arp.h>
 #include <linux/if_vlan.h>
 #include <linux/udp.h>
-#include <net/dsfield.h>
 #include <net/flow_dissector.h>
-#include <net/ip.h>
 #include <net/mpls.h>
 
+#include "../expect.h"
 #include "headers.h"
-#include "tunnel.h"
+#include "plain.h"
 
 /* Tunnels of tunnel.h within each other that are entered. */
 #define RONDO_NESTING_MAX	3
 
-/* The outermost IP header, behind any VLAN tags or PPPoE. Zero if there is none. */
-struct rondo_ip {
+struct rondo_keys {
 	struct flow_dissector_key_control control;
 	struct flow_dissector_key_basic basic;
+	struct flow_dissector_key_addrs addrs;
+	struct flow_dissector_key_ports ports;
 	struct flow_dissector_key_ip ip;
-	struct flow_dissector_key_ipv4_addrs v4;
-	struct flow_dissector_key_ipv6_addrs v6;
+	struct flow_dissector_key_vlan vlan;
+	struct flow_dissector_key_tags label;
+	struct flow_dissector_key_keyid gre;
 };
 
 static struct flow_dissector rondo_dissector __ro_after_init;
@@ -36,11 +37,15 @@ static struct flow_dissector rondo_dissector __ro_after_init;
 void __init rondo_headers_init(void)
 {
 	static const struct flow_dissector_key keys[] __initconst = {
-		{ FLOW_DISSECTOR_KEY_CONTROL, offsetof(struct rondo_ip, control) },
-		{ FLOW_DISSECTOR_KEY_BASIC, offsetof(struct rondo_ip, basic) },
-		{ FLOW_DISSECTOR_KEY_IP, offsetof(struct rondo_ip, ip) },
-		{ FLOW_DISSECTOR_KEY_IPV4_ADDRS, offsetof(struct rondo_ip, v4) },
-		{ FLOW_DISSECTOR_KEY_IPV6_ADDRS, offsetof(struct rondo_ip, v6) },
+		{ FLOW_DISSECTOR_KEY_CONTROL, offsetof(struct rondo_keys, control) },
+		{ FLOW_DISSECTOR_KEY_BASIC, offsetof(struct rondo_keys, basic) },
+		{ FLOW_DISSECTOR_KEY_IPV4_ADDRS, offsetof(struct rondo_keys, addrs.v4addrs) },
+		{ FLOW_DISSECTOR_KEY_IPV6_ADDRS, offsetof(struct rondo_keys, addrs.v6addrs) },
+		{ FLOW_DISSECTOR_KEY_PORTS, offsetof(struct rondo_keys, ports) },
+		{ FLOW_DISSECTOR_KEY_IP, offsetof(struct rondo_keys, ip) },
+		{ FLOW_DISSECTOR_KEY_VLAN, offsetof(struct rondo_keys, vlan) },
+		{ FLOW_DISSECTOR_KEY_FLOW_LABEL, offsetof(struct rondo_keys, label) },
+		{ FLOW_DISSECTOR_KEY_GRE_KEYID, offsetof(struct rondo_keys, gre) },
 	};
 
 	skb_flow_dissector_init(&rondo_dissector, keys, ARRAY_SIZE(keys));
@@ -75,72 +80,34 @@ static const u8 *rondo_peek(const struct sk_buff *skb, int offset, u8 *buffer, u
 	return data;
 }
 
-static void rondo_dissect(const struct sk_buff *skb, struct flow_dissector *dissector,
-			  void *keys, unsigned int flags)
+/* Dissect from the header of @type at @offset. */
+static void rondo_dissect_at(const struct sk_buff *skb, struct rondo_keys *keys, __be16 type,
+			     int offset, unsigned int flags)
 {
-	if (rondo_has_inline_tag(skb))
-		__skb_flow_dissect(NULL, skb, dissector, keys, skb->data, skb->protocol, ETH_HLEN,
-				   skb_headlen(skb), flags);
-	else
-		skb_flow_dissect(skb, dissector, keys, flags);
+	memset(keys, 0, sizeof(*keys));
+	__skb_flow_dissect(NULL, skb, &rondo_dissector, keys, skb->data, type, offset,
+			   skb_headlen(skb), flags);
 }
 
-/* skb_get_hash() of a packet that has no hash yet. */
-u32 rondo_compute_flow_hash(struct sk_buff *skb)
+static void rondo_dissect(const struct sk_buff *skb, struct rondo_keys *keys, unsigned int flags)
 {
-	struct flow_keys keys;
-
-	if (likely(!rondo_has_inline_tag(skb)))
-		return skb_get_hash(skb);
-
-	memset(&keys, 0, sizeof(keys));
-	rondo_dissect(skb, &flow_keys_dissector, &keys, FLOW_DISSECTOR_F_STOP_AT_FLOW_LABEL);
-	return flow_hash_from_keys(&keys);
-}
-EXPORT_SYMBOL_GPL(rondo_compute_flow_hash);
-
-/* Whether @skb is of @protocol, with @len bytes of its header in the linear part. */
-static bool rondo_is_plain(const struct sk_buff *skb, u16 protocol, u32 len)
-{
-	return skb->protocol == htons(protocol) &&
-	       skb_network_header(skb) + len <= skb_tail_pointer(skb);
-}
-
-static bool rondo_is_plain_transport(u8 protocol, const __be16 *port)
-{
-	return protocol == IPPROTO_TCP ||
-	       (protocol == IPPROTO_UDP && !rondo_udp_tunnel(ntohs(port[0]), ntohs(port[1])));
-}
-
-/* The ports of @skb if it is TCP or UDP directly in IP, and neither fragment nor tunnel. */
-static __always_inline const __be16 *rondo_plain_ports(const struct sk_buff *skb)
-{
-	const __be16 *port;
-	u8 protocol;
-
-	if (rondo_is_plain(skb, ETH_P_IP, sizeof(struct iphdr) + 2 * sizeof(*port))) {
-		if (ip_hdrlen(skb) != sizeof(struct iphdr) || ip_is_fragment(ip_hdr(skb)))
-			return NULL;
-		protocol = ip_hdr(skb)->protocol;
-		port = (const __be16 *)(ip_hdr(skb) + 1);
-	} else if (rondo_is_plain(skb, ETH_P_IPV6, sizeof(struct ipv6hdr) + 2 * sizeof(*port))) {
-		protocol = ipv6_hdr(skb)->nexthdr;
-		port = (const __be16 *)(ipv6_hdr(skb) + 1);
-	} else {
-		return NULL;
+	if (rondo_has_inline_tag(skb)) {
+		rondo_dissect_at(skb, keys, skb->protocol, ETH_HLEN, flags);
+		return;
 	}
-	return rondo_is_plain_transport(protocol, port) ? port : NULL;
+	memset(keys, 0, sizeof(*keys));
+	skb_flow_dissect(skb, &rondo_dissector, keys, flags);
 }
 
 /* If the dissector has stopped at a tunnel, replace @keys with those of the packet inside. */
-static bool rondo_enter_tunnel(const struct sk_buff *skb, struct flow_keys *keys)
+static bool rondo_enter_tunnel(const struct sk_buff *skb, struct rondo_keys *keys)
 {
 	enum rondo_tunnel tunnel = RONDO_NO_TUNNEL;
 	int offset = keys->control.thoff;
 	struct rondo_link_layer link;
 	u8 buffer[RONDO_TUNNEL_MAX];
 	u32 len = sizeof(buffer);
-	struct flow_keys inner;
+	struct rondo_keys inner;
 	const u8 *data;
 
 	if (eth_p_mpls(keys->basic.n_proto)) {
@@ -157,45 +124,13 @@ static bool rondo_enter_tunnel(const struct sk_buff *skb, struct flow_keys *keys
 	if (!rondo_tunnel_parse(&link, tunnel, data, len, skb->len - offset))
 		return false;
 
-	memset(&inner, 0, sizeof(inner));
-	__skb_flow_dissect(NULL, skb, &flow_keys_dissector, &inner, skb->data, htons(link.type),
-			   offset + link.len, skb_headlen(skb), 0);
+	rondo_dissect_at(skb, &inner, htons(link.type), offset + link.len, 0);
 	if (!inner.control.addr_type)
 		return false;
 	*keys = inner;
 	keys->control.flags |= FLOW_DIS_ENCAPSULATION;
 	return true;
 }
-
-static void rondo_dissect_inner(const struct sk_buff *skb, struct flow_keys *keys)
-{
-	int depth = 0;
-
-	memset(keys, 0, sizeof(*keys));
-	rondo_dissect(skb, &flow_keys_dissector, keys, 0);
-	while (depth < RONDO_NESTING_MAX && rondo_enter_tunnel(skb, keys))
-		depth++;
-}
-
-static noinline u32 rondo_dissect_flow_hash(struct sk_buff *skb)
-{
-	struct flow_keys keys;
-
-	rondo_dissect_inner(skb, &keys);
-	if (keys.control.flags & FLOW_DIS_ENCAPSULATION)
-		return flow_hash_from_keys(&keys);
-	return rondo_flow_hash(skb);
-}
-
-/*
- * The flow hash for a class with hosts. The hash that a packet brings along may cover
- * a whole tunnel, whose hosts would then share one flow.
- */
-u32 rondo_inner_flow_hash(struct sk_buff *skb)
-{
-	return likely(rondo_plain_ports(skb)) ? rondo_flow_hash(skb) : rondo_dissect_flow_hash(skb);
-}
-EXPORT_SYMBOL_GPL(rondo_inner_flow_hash);
 
 /* The first words of an ICMP message, as connection tracking takes them for ports. */
 static void rondo_read_icmp(const struct sk_buff *skb, int offset, struct rondo_tuple *tuple)
@@ -210,73 +145,136 @@ static void rondo_read_icmp(const struct sk_buff *skb, int offset, struct rondo_
 	tuple->port[1] = htons(icmp->type << 8 | icmp->code);
 }
 
-static noinline void rondo_dissect_tuple(const struct sk_buff *skb, struct rondo_tuple *tuple)
+static bool rondo_is_icmp(u8 protocol)
 {
-	struct flow_keys keys;
+	return protocol == IPPROTO_ICMP || protocol == IPPROTO_ICMPV6;
+}
 
-	rondo_dissect_inner(skb, &keys);
+static void rondo_tuple_from_keys(struct rondo_tuple *tuple, const struct sk_buff *skb,
+				  const struct rondo_keys *keys)
+{
 	memset(tuple, 0, sizeof(*tuple));
-	if (keys.control.addr_type == FLOW_DISSECTOR_KEY_IPV4_ADDRS) {
+	if (keys->control.addr_type == FLOW_DISSECTOR_KEY_IPV4_ADDRS) {
 		tuple->version = 4;
-		tuple->addr[RONDO_SRC].v4 = keys.addrs.v4addrs.src;
-		tuple->addr[RONDO_DST].v4 = keys.addrs.v4addrs.dst;
-	} else if (keys.control.addr_type == FLOW_DISSECTOR_KEY_IPV6_ADDRS) {
+		tuple->addr[RONDO_SRC].v4 = keys->addrs.v4addrs.src;
+		tuple->addr[RONDO_DST].v4 = keys->addrs.v4addrs.dst;
+	} else if (keys->control.addr_type == FLOW_DISSECTOR_KEY_IPV6_ADDRS) {
 		tuple->version = 6;
-		tuple->addr[RONDO_SRC].v6 = keys.addrs.v6addrs.src;
-		tuple->addr[RONDO_DST].v6 = keys.addrs.v6addrs.dst;
+		tuple->addr[RONDO_SRC].v6 = keys->addrs.v6addrs.src;
+		tuple->addr[RONDO_DST].v6 = keys->addrs.v6addrs.dst;
 	} else {
 		return;
 	}
 
-	tuple->port[RONDO_SRC] = keys.ports.src;
-	tuple->port[RONDO_DST] = keys.ports.dst;
-	tuple->protocol = keys.basic.ip_proto;
-	tuple->in_tunnel = keys.control.flags & FLOW_DIS_ENCAPSULATION;
-	if ((tuple->protocol == IPPROTO_ICMP || tuple->protocol == IPPROTO_ICMPV6) &&
-	    !(keys.control.flags & FLOW_DIS_IS_FRAGMENT))
-		rondo_read_icmp(skb, keys.control.thoff, tuple);
+	tuple->port[RONDO_SRC] = keys->ports.src;
+	tuple->port[RONDO_DST] = keys->ports.dst;
+	tuple->vlan = keys->vlan.vlan_id;
+	tuple->protocol = keys->basic.ip_proto;
+	tuple->in_tunnel = keys->control.flags & FLOW_DIS_ENCAPSULATION;
+	if (rondo_is_icmp(tuple->protocol) && !(keys->control.flags & FLOW_DIS_IS_FRAGMENT))
+		rondo_read_icmp(skb, keys->control.thoff, tuple);
 }
 
-void rondo_read_tuple(const struct sk_buff *skb, struct rondo_tuple *tuple)
+static __always_inline u32 rondo_tuple_hash(const struct rondo_tuple *tuple,
+					    const hsiphash_key_t *key)
 {
-	const __be16 *port = rondo_plain_ports(skb);
+	if (tuple->version == 6)
+		return hsiphash(tuple, offsetofend(struct rondo_tuple, version), key);
+	return hsiphash_4u32((__force u32)tuple->addr[RONDO_SRC].v4,
+			     (__force u32)tuple->addr[RONDO_DST].v4,
+			     get_unaligned((const u32 *)tuple->port),
+			     tuple->vlan << 8 | tuple->protocol, key);
+}
 
-	if (unlikely(!port)) {
-		rondo_dissect_tuple(skb, tuple);
+/* As for the kernel, ICMP has no ports, and a GRE key or else a flow label parts flows too. */
+static u32 rondo_dissected_hash(const struct rondo_headers *h, const struct rondo_keys *keys)
+{
+	u32 tag = (__force u32)keys->gre.keyid ?: keys->ports.ports ? 0 : keys->label.flow_label;
+	struct rondo_tuple tuple = h->tuple;
+	u32 hash;
+
+	tuple.port[RONDO_SRC] = keys->ports.src;
+	tuple.port[RONDO_DST] = keys->ports.dst;
+	hash = rondo_tuple_hash(&tuple, &h->key);
+	return tag ? hsiphash_2u32(hash, tag, &h->key) : hash;
+}
+
+static noinline void rondo_headers_dissect(struct rondo_headers *h, const struct sk_buff *skb)
+{
+	struct rondo_keys keys;
+	int depth = 0;
+
+	rondo_dissect(skb, &keys, 0);
+	while (depth < RONDO_NESTING_MAX && rondo_enter_tunnel(skb, &keys))
+		depth++;
+	rondo_tuple_from_keys(&h->tuple, skb, &keys);
+	h->flow_hash = rondo_dissected_hash(h, &keys);
+	h->known = RONDO_KNOWN_TUPLE | RONDO_KNOWN_FLOW;
+
+	if (h->tuple.in_tunnel)
+		rondo_dissect(skb, &keys, FLOW_DISSECTOR_F_STOP_BEFORE_ENCAP);
+	h->dscp = keys.control.addr_type ? keys.ip.tos >> 2 : -1;
+}
+
+/* With the self-checks, every plain packet is dissected as well. */
+static void rondo_audit_plain(const struct rondo_headers *h, const struct sk_buff *skb)
+{
+#ifdef RONDO_DEBUG
+	struct rondo_headers dissected = { .key = h->key };
+
+	rondo_headers_dissect(&dissected, skb);
+	rondo_expect(dissected.flow_hash == rondo_tuple_hash(&h->tuple, &h->key));
+	rondo_expect(dissected.dscp == h->dscp && !dissected.tuple.in_tunnel);
+#endif
+}
+
+static __always_inline void rondo_parse(struct rondo_headers *h, const struct sk_buff *skb)
+{
+	const u8 *ip = skb_network_header(skb);
+
+	h->dscp = rondo_plain_parse(&h->tuple, ip, skb_tail_pointer(skb) - ip,
+				    ntohs(skb->protocol));
+	if (unlikely(h->dscp < 0)) {
+		rondo_headers_dissect(h, skb);
 		return;
 	}
+	h->tuple.vlan = skb_vlan_tag_present(skb) ? skb_vlan_tag_get_id(skb) : 0;
+	h->tuple.in_tunnel = false;
+	h->known = RONDO_KNOWN_TUPLE;
+	rondo_audit_plain(h, skb);
+}
 
-	if (skb->protocol == htons(ETH_P_IP)) {
-		tuple->version = 4;
-		tuple->protocol = ip_hdr(skb)->protocol;
-		tuple->addr[RONDO_SRC].v4 = ip_hdr(skb)->saddr;
-		tuple->addr[RONDO_DST].v4 = ip_hdr(skb)->daddr;
-	} else {
-		tuple->version = 6;
-		tuple->protocol = ipv6_hdr(skb)->nexthdr;
-		tuple->addr[RONDO_SRC].v6 = ipv6_hdr(skb)->saddr;
-		tuple->addr[RONDO_DST].v6 = ipv6_hdr(skb)->daddr;
+/* Use rondo_read_tuple(), which calls this once for each packet. */
+void rondo_headers_parse(struct rondo_headers *h, const struct sk_buff *skb)
+{
+	rondo_parse(h, skb);
+}
+
+/* The hash that @skb has brought along, unless it has none or is a tunnel's. */
+u32 rondo_compute_flow_hash(struct rondo_headers *h, struct sk_buff *skb)
+{
+	if (!h->known)
+		rondo_parse(h, skb);
+	if (rondo_has_flow_hash(skb) && !h->tuple.in_tunnel)
+		return skb->hash;
+	if (unlikely(!h->tuple.version))
+		return skb_get_hash(skb);
+
+	if (!(h->known & RONDO_KNOWN_FLOW)) {
+		h->known |= RONDO_KNOWN_FLOW;
+		h->flow_hash = rondo_tuple_hash(&h->tuple, &h->key);
 	}
-	memcpy(tuple->port, port, sizeof(tuple->port));
-	tuple->in_tunnel = false;
+	return h->flow_hash;
 }
+EXPORT_SYMBOL_GPL(rondo_compute_flow_hash);
 
-static noinline int rondo_dissect_dscp(const struct sk_buff *skb)
+/* The tuple of the outermost IP header, for a packet that is in a tunnel. */
+void rondo_read_outer(const struct sk_buff *skb, struct rondo_tuple *tuple)
 {
-	struct rondo_ip ip = {};
+	struct rondo_keys keys;
 
-	rondo_dissect(skb, &rondo_dissector, &ip, FLOW_DISSECTOR_F_STOP_BEFORE_ENCAP);
-	return ip.control.addr_type ? ip.ip.tos >> 2 : -1;
-}
-
-/* Returns -1 for a frame without an IP header. */
-int rondo_read_dscp(const struct sk_buff *skb)
-{
-	if (rondo_is_plain(skb, ETH_P_IP, sizeof(struct iphdr)))
-		return ipv4_get_dsfield(ip_hdr(skb)) >> 2;
-	if (rondo_is_plain(skb, ETH_P_IPV6, sizeof(struct ipv6hdr)))
-		return ipv6_get_dsfield(ipv6_hdr(skb)) >> 2;
-	return rondo_dissect_dscp(skb);
+	rondo_dissect(skb, &keys, FLOW_DISSECTOR_F_STOP_BEFORE_ENCAP);
+	rondo_tuple_from_keys(tuple, skb, &keys);
 }
 
 /* The offset of the outermost IP header, or -1. Its bytes need not be there. */

@@ -3,7 +3,6 @@
 #include <net/dsfield.h>
 #include <net/inet_ecn.h>
 
-#include "headers.h"
 #include "wash.h"
 
 /* IPv6 has no header checksum whose change would keep the sum over the packet the same. */
@@ -15,12 +14,12 @@ static void rondo_wash_ipv6(struct sk_buff *skb, struct ipv6hdr *ip)
 }
 
 /* Fails if the header is shared with a clone, and there is no memory for a copy. */
-int rondo_wash(struct sk_buff *skb)
+int rondo_wash(struct rondo_headers *h, struct sk_buff *skb)
 {
 	int offset, err;
 	bool v4;
 
-	if (rondo_read_dscp(skb) <= 0)
+	if (rondo_read_dscp(h, skb) <= 0)
 		return 0;
 	offset = rondo_find_ip(skb, &v4);
 	if (offset < 0)

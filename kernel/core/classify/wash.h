@@ -3,9 +3,9 @@
 #ifndef RONDO_CLASSIFY_WASH_H
 #define RONDO_CLASSIFY_WASH_H
 
-#include <linux/skbuff.h>
+#include "headers.h"
 
-int rondo_wash(struct sk_buff *skb);
+int rondo_wash(struct rondo_headers *h, struct sk_buff *skb);
 
 /* Each segment of such a GSO packet has kept its own IP header, so it must be split first. */
 static inline bool rondo_wash_needs_split(const struct sk_buff *skb)

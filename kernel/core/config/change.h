@@ -20,6 +20,7 @@
  * @children: the counts of its final children
  * @siblings: allocated for a leaf that gets children
  * @name: that it has claimed or, after the commit, that it has given up; or NULL
+ * @addresses: that it has reserved or, after the commit, that it has given up; or NULL
  * @depth: in the final tree, from 1
  * @is_new: the class does not exist yet
  * @is_deleted: it will not exist
@@ -38,6 +39,7 @@ struct rondo_change {
 	struct rondo_sibling_counts children;
 	struct rondo_siblings *siblings;
 	struct rondo_name *name;
+	struct rondo_addresses *addresses;
 	u8 depth;
 	bool is_new, is_deleted, moves, was_leaf, has_named_child;
 	void *memory;
@@ -61,6 +63,7 @@ enum rondo_source {
  * @deletions: of those that will not, children before their parents
  * @by_minor: both of those
  * @dscp: the final map
+ * @prefixes: those that the request gives, with their final owners
  * @classes: how many there will be
  * @new_classes: how many of those are new
  * @rate_classes: how many will have a rate
@@ -75,6 +78,7 @@ struct rondo_transaction {
 	struct list_head changes, deletions;
 	struct xarray by_minor;
 	struct rondo_dscp_map dscp;
+	struct rondo_prefixes prefixes;
 	u32 classes, new_classes, rate_classes;
 	enum rondo_source source;
 	struct rondo_report *report;

@@ -23,6 +23,7 @@ static inline void rondo_class_free(const struct rondo_sched *q, struct rondo_cl
 {
 	ASSERT_RTNL();
 	gen_kill_estimator(&cl->rate_est);
+	kfree(cl->addresses);
 	kfree(cl->children);
 	qdisc_put(cl->child);
 	kmem_cache_free(rondo_ops_of(q)->class_cache, cl);

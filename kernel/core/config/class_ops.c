@@ -85,7 +85,7 @@ static int rondo_dump_class(struct Qdisc *sch, unsigned long arg, struct sk_buff
 	conf.weight = rondo_weight(&conf);
 	return rondo_options_dump(rondo_class_schema(q), &conf,
 				  has_weight ? TCA_RONDO_UNSPEC : TCA_RONDO_WEIGHT,
-				  rondo_name_of(cl), skb);
+				  rondo_name_of(cl), cl->addresses, skb);
 }
 
 static int rondo_dump_class_stats(struct Qdisc *sch, unsigned long arg, struct gnet_dump *d)

@@ -14,6 +14,7 @@
 #include "../path/drop.h"
 #include "../path/graft.h"
 #include "../path/state.h"
+#include "addresses.h"
 #include "commit.h"
 #include "derive.h"
 #include "names.h"
@@ -42,7 +43,7 @@ int rondo_reserve(struct rondo_sched *q, struct rondo_transaction *tx)
 	/* New classes come before the deleted ones go. */
 	if (rondo_fq_reserve(&q->fq, q->classes + tx->new_classes, hosts))
 		return rondo_no_memory(tx->report);
-	return 0;
+	return rondo_addresses_reserve(q, tx);
 }
 
 /* Count @cl, with its options, into the qdisc and among its siblings. */
@@ -205,6 +206,7 @@ void rondo_commit(struct rondo_sched *q, struct rondo_transaction *tx)
 		cond_resched();
 	}
 
+	rondo_addresses_commit(q, tx);
 	sch_tree_lock(sch);
 	q->classifier.dscp = tx->dscp;
 	rondo_derive_from_classes(q);

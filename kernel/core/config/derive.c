@@ -165,6 +165,13 @@ static struct rondo_aqm_params rondo_aqm_params_of(const struct rondo_conf *conf
 	};
 }
 
+static enum rondo_side rondo_match_side(const struct rondo_conf *conf)
+{
+	if (conf->match == RONDO_MATCH_AUTO)
+		return conf->flow_mode == RONDO_FLOW_SRCHOST ? RONDO_SRC : RONDO_DST;
+	return conf->match == RONDO_MATCH_SRC ? RONDO_SRC : RONDO_DST;
+}
+
 /* Bring every class up to date if q->classes_stale. Takes the lock once for each. */
 void rondo_refresh_classes(struct rondo_sched *q)
 {
@@ -197,6 +204,7 @@ void rondo_set_conf(struct rondo_sched *q, const struct rondo_conf *conf,
 		rondo_link_set_rate(&q->link, conf->bandwidth);
 	q->conf = *conf;
 	q->sizes = sizes;
+	rondo_classifier_match(&q->classifier, rondo_match_side(conf), conf->nat);
 	q->link.framing = rondo_framing_of(conf->overhead, conf->mpu, conf->framing);
 	q->fq.link_rate = conf->bandwidth;
 	q->classes_stale |= aqm.target != q->fq.aqm.target || aqm.ecn != q->fq.aqm.ecn;

@@ -78,6 +78,8 @@ static const struct rondo_option rondo_qdisc_options[] = {
 	  RONDO_QDISC_FIELD(wash), .flags = RONDO_INHERITED },
 	{ RONDO_OPTION(DIFFSERV, "diffserv preset", COUNT, 0, RONDO_DIFFSERV_PRECEDENCE),
 	  RONDO_QDISC_FIELD(diffserv) },
+	{ RONDO_OPTION(MATCH, "match", COUNT, RONDO_MATCH_AUTO, RONDO_MATCH_DST),
+	  RONDO_QDISC_FIELD(match) },
 	{}
 };
 
@@ -140,6 +142,7 @@ int rondo_schemas_init(struct rondo_schema *qdisc, struct rondo_schema *class, c
 	class->noun = "class";
 	class->policy[TCA_RONDO_PAD].type = NLA_FLAG;
 	class->policy[TCA_RONDO_NAME].type = NLA_BINARY;	/* see rondo_check_name() */
+	class->policy[TCA_RONDO_ADDRESS].type = NLA_BINARY;
 
 	qdisc->kind = kind;
 	qdisc->noun = "qdisc";
@@ -322,9 +325,21 @@ int rondo_options_parse(const struct rondo_schema *schema, const struct nlattr *
 	return 0;
 }
 
-/* Put into a TCA_OPTIONS nest the options of @conf, except the attribute @skip, and any @name. */
+static int rondo_put_addresses(struct sk_buff *skb, const struct rondo_addresses *list)
+{
+	if (!list)
+		return nla_put_flag(skb, TCA_RONDO_ADDRESS);
+	return nla_put(skb, TCA_RONDO_ADDRESS, flex_array_size(list, prefixes, list->count),
+		       list->prefixes);
+}
+
+/*
+ * Put into a TCA_OPTIONS nest the options of @conf, except the attribute @skip. A class
+ * also has a @name, which may be empty, and @addresses, which may be NULL.
+ */
 int rondo_options_dump(const struct rondo_schema *schema, const void *conf, int skip,
-		       const char *name, struct sk_buff *skb)
+		       const char *name, const struct rondo_addresses *addresses,
+		       struct sk_buff *skb)
 {
 	struct nlattr *nest = nla_nest_start(skb, TCA_OPTIONS);
 	const struct rondo_option *o;
@@ -344,7 +359,8 @@ int rondo_options_dump(const struct rondo_schema *schema, const void *conf, int 
 		if (err)
 			goto cancel;
 	}
-	if (name && nla_put_string(skb, TCA_RONDO_NAME, name))
+	if (name && (nla_put_string(skb, TCA_RONDO_NAME, name) ||
+		     rondo_put_addresses(skb, addresses)))
 		goto cancel;
 	return nla_nest_end(skb, nest);
 

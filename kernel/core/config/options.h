@@ -115,7 +115,8 @@ int rondo_check_lengths(const struct nlattr *nest, const struct nla_policy *poli
 int rondo_options_parse(const struct rondo_schema *schema, const struct nlattr *nest,
 			struct nlattr **tb, void *conf, struct rondo_report *report);
 int rondo_options_dump(const struct rondo_schema *schema, const void *conf, int skip,
-		       const char *name, struct sk_buff *skb);
+		       const char *name, const struct rondo_addresses *addresses,
+		       struct sk_buff *skb);
 
 static inline bool rondo_option_is_set(const struct rondo_option *o, const void *conf)
 {

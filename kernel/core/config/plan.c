@@ -5,6 +5,7 @@
  * tree of their own, in which depths, loops and percentages are worked out. The cost
  * grows with the request, not with the number of classes that it leaves alone.
  */
+#include "addresses.h"
 #include "class.h"
 #include "derive.h"
 #include "merge.h"
@@ -254,7 +255,8 @@ int rondo_plan(struct rondo_sched *q, const struct rondo_request *req,
 	if (err)
 		return err;
 	rondo_plan_sort(tx);
-	return rondo_walk_changes(q, tx, rondo_plan_options) ?: rondo_names_plan(q, tx);
+	return rondo_walk_changes(q, tx, rondo_plan_options) ?: rondo_names_plan(q, tx) ?:
+	       rondo_addresses_plan(q, tx);
 }
 
 void rondo_plan_free(struct rondo_sched *q, struct rondo_transaction *tx, bool committed)
@@ -266,11 +268,13 @@ void rondo_plan_free(struct rondo_sched *q, struct rondo_transaction *tx, bool c
 		if (change->cl && (committed ? change->is_deleted : change->is_new))
 			rondo_class_free(q, change->cl);
 		rondo_name_release(q, change->name);
+		rondo_addresses_release(q, change);
 		kfree(change->siblings);
 		kfree(change->memory);
 		kfree(change);
 		cond_resched();
 	}
+	rondo_prefixes_destroy(&tx->prefixes);
 	xa_destroy(&tx->by_minor);
 	kfree(tx->memory);
 }

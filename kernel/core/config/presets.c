@@ -134,6 +134,7 @@ static int rondo_preset_fill(const struct rondo_sched *q, struct rondo_class_req
 
 	for (o = rondo_class_schema(q)->rows; o->name; o++)
 		__set_bit(o->attr, class->given);
+	__set_bit(TCA_RONDO_ADDRESS, class->given);
 	class->values.weight = from->weight;
 	class->values.dscp = from->dscp;
 	class->has_parent = true;

@@ -73,7 +73,8 @@ static int rondo_dump(struct Qdisc *sch, struct sk_buff *skb)
 {
 	struct rondo_sched *q = qdisc_priv(sch);
 
-	return rondo_options_dump(rondo_qdisc_schema(q), &q->conf, TCA_RONDO_UNSPEC, NULL, skb);
+	return rondo_options_dump(rondo_qdisc_schema(q), &q->conf, TCA_RONDO_UNSPEC, NULL, NULL,
+				  skb);
 }
 
 static void rondo_reset(struct Qdisc *sch)

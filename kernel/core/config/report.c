@@ -162,3 +162,12 @@ struct rondo_text rondo_time_text(u32 us)
 	return rondo_scaled_text(us, units);
 }
 EXPORT_SYMBOL_GPL(rondo_time_text);
+
+struct rondo_prefix_text rondo_prefix_text(const struct tc_rondo_prefix *prefix)
+{
+	struct rondo_prefix_text out;
+
+	scnprintf(out.text, sizeof(out.text), prefix->version == 4 ? "%pI4/%u" : "%pI6c/%u",
+		  prefix->addr, prefix->len);
+	return out;
+}

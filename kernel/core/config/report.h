@@ -5,6 +5,8 @@
 
 #include <linux/netlink.h>
 
+#include "../../uapi/rondo.h"
+
 struct rondo_report {
 	struct netlink_ext_ack *extack;
 	u32 classid;			/* if not 0, messages begin by naming this class */
@@ -16,6 +18,11 @@ struct rondo_text {
 	char text[24];
 };
 
+struct rondo_prefix_text {
+	char text[52];
+};
+
+struct rondo_prefix_text rondo_prefix_text(const struct tc_rondo_prefix *prefix);
 struct rondo_text rondo_rate_text(u64 bytes_per_second);
 struct rondo_text rondo_time_text(u32 us);
 __printf(2, 3) void rondo_warn(struct rondo_report *report, const char *fmt, ...);

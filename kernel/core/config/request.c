@@ -53,6 +53,7 @@ void rondo_class_requests_free(struct list_head *classes)
 	list_for_each_entry_safe(class, next, classes, list) {
 		list_del(&class->list);
 		kfree(class->name);
+		kfree(class->addresses);
 		kfree(class);
 	}
 }
@@ -128,6 +129,48 @@ static int rondo_parse_name(const struct nlattr *nla, struct rondo_class_request
 	return rondo_request_name(class, nla_data(nla)) ? rondo_no_memory(report) : 0;
 }
 
+static int rondo_check_prefix(struct tc_rondo_prefix prefix, struct rondo_report *report)
+{
+	struct rondo_prefix_text given;
+
+	if ((prefix.version != 4 && prefix.version != 6) || prefix.reserved)
+		return rondo_refuse(report,
+				    "Each address needs version 4 or 6, and 0 in its reserved field");
+	if (prefix.len > (prefix.version == 4 ? 32 : 128))
+		return rondo_refuse(report, "address %s is longer than IPv%u allows",
+				    rondo_prefix_text(&prefix).text, prefix.version);
+	given = rondo_prefix_text(&prefix);
+	if (rondo_prefix_trim(&prefix))
+		return rondo_refuse(report, "address %s has bits beyond its length: give %s",
+				    given.text, rondo_prefix_text(&prefix).text);
+	return 0;
+}
+
+static int rondo_parse_addresses(const struct nlattr *nla, struct rondo_class_request *class,
+				 struct rondo_report *report)
+{
+	struct rondo_addresses *list;
+	u32 count, i;
+	int err = 0;
+
+	if (!nla || !nla_len(nla))
+		return 0;
+	count = nla_len(nla) / sizeof(*list->prefixes);
+	if (count > RONDO_ADDRESS_MAX || nla_len(nla) % sizeof(*list->prefixes))
+		return rondo_refuse(report, "address takes up to %u prefixes of %zu bytes each",
+				    RONDO_ADDRESS_MAX, sizeof(*list->prefixes));
+
+	list = kzalloc(struct_size(list, prefixes, count), GFP_KERNEL_ACCOUNT);
+	if (!list)
+		return rondo_no_memory(report);
+	class->addresses = list;
+	list->count = count;
+	memcpy(list->prefixes, nla_data(nla), nla_len(nla));
+	for (i = 0; i < count && !err; i++)
+		err = rondo_check_prefix(list->prefixes[i], report);
+	return err;
+}
+
 /* Read the options of a class from @opt, which may be NULL. */
 int rondo_parse_class(const struct rondo_sched *q, const struct nlattr *opt,
 		      struct rondo_class_request *class, struct rondo_report *report)
@@ -146,7 +189,8 @@ int rondo_parse_class(const struct rondo_sched *q, const struct nlattr *opt,
 	}
 	return rondo_parse_part(tb[TCA_RONDO_CEIL_PART], "ceil", &class->ceil_part, report) ?:
 	       rondo_parse_part(tb[TCA_RONDO_RATE_PART], "rate", &class->rate_part, report) ?:
-	       rondo_parse_name(tb[TCA_RONDO_NAME], class, report);
+	       rondo_parse_name(tb[TCA_RONDO_NAME], class, report) ?:
+	       rondo_parse_addresses(tb[TCA_RONDO_ADDRESS], class, report);
 }
 
 /* Read one TCA_RONDO_CLASS. */

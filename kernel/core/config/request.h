@@ -13,6 +13,7 @@ struct rondo_class_request {
 	struct rondo_class_conf values;	/* of the options that were given */
 	DECLARE_BITMAP(given, TCA_RONDO_MAX + 1);	/* by attribute */
 	char *name;			/* NULL if it is empty or was not given */
+	struct rondo_addresses *addresses;	/* likewise */
 	u32 ceil_part, rate_part;
 	u16 minor;
 	u16 parent;			/* 0 for the root */

@@ -82,6 +82,8 @@ void rondo_warn_no_queue(const struct rondo_sched *q, const struct rondo_class *
 		return;
 	rondo_words_add_set(&words, rondo_class_schema(q), &cl->conf,
 			    RONDO_NEEDS_QUEUE | (cl->children ? RONDO_NEEDS_LEAF : 0));
+	if (cl->children && cl->addresses)
+		rondo_word_add(&words, "address");
 	if (cl->children && cl->common.filters)
 		rondo_word_add(&words, "the filters that name it");
 	if (cl->children && cl->common.minor == q->conf.default_minor)
@@ -204,8 +206,9 @@ static void rondo_warn_leaves(const struct rondo_sched *q, struct rondo_report *
 
 	if (q->conf.nat && !IS_ENABLED(CONFIG_NF_CONNTRACK))
 		rondo_warn(report, "nat has no effect: this kernel has no connection tracking");
-	else if (q->conf.nat && !hosts)
-		rondo_warn(report, "nat has no effect without dual-srchost or dual-dsthost");
+	else if (q->conf.nat && !hosts && !q->conf.match && !q->classifier.prefixes.count)
+		rondo_warn(report,
+			   "nat has no effect without dual-srchost, dual-dsthost or a class with an address");
 }
 
 /* Options that have just been given a value, but act only between classes. */
@@ -243,6 +246,8 @@ static void rondo_warn_qdisc(const struct rondo_sched *q, struct rondo_conf old,
 	rondo_warn_leaves(q, report);
 	if (!q->classes)
 		rondo_warn_no_classes(q, &old, report);
+	else if (q->conf.match && q->conf.match != old.match && !q->classifier.prefixes.count)
+		rondo_warn(report, "match has no effect until a class has an address");
 }
 
 /* @tx has been committed. */

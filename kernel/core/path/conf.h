@@ -8,6 +8,8 @@
 
 #include <linux/types.h>
 
+#include "../../uapi/rondo.h"
+
 struct rondo_conf {
 	u64 bandwidth;
 	s32 overhead;
@@ -30,6 +32,7 @@ struct rondo_conf {
 	u8 l4s;
 	u8 wash;
 	u8 diffserv;
+	u8 match;
 	u32 priv[4];			/* the kind's own options */
 };
 
@@ -49,6 +52,12 @@ struct rondo_class_conf {
 	u8 ack_filter;
 	u8 l4s;
 	u32 priv[6];			/* the kind's own options */
+};
+
+/* The prefixes of a class. There is at least one. */
+struct rondo_addresses {
+	u32 count;
+	struct tc_rondo_prefix prefixes[];
 };
 
 /* Packet sizes that follow from the options and the device's MTU. */

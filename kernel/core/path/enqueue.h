@@ -77,11 +77,14 @@ static noinline struct rondo_flow *rondo_open(struct rondo_sched *q, struct rond
 	return rondo_flow_open(&q->fq, leaf, found, key, host, len);
 }
 
-static __always_inline u32 rondo_hash_for(const struct rondo_leaf *leaf, struct sk_buff *skb)
+static __always_inline u32 rondo_hash_for(struct rondo_sched *q, const struct rondo_leaf *leaf,
+					  struct sk_buff *skb)
 {
 	if (likely(leaf->flow_mode == RONDO_FLOW_FLOWS))
-		return rondo_flow_hash(skb);
-	return leaf->flow_mode == RONDO_FLOW_BLIND ? 0 : rondo_inner_flow_hash(skb);
+		return rondo_flow_hash(&q->classifier.headers, skb);
+	if (leaf->flow_mode == RONDO_FLOW_BLIND)
+		return 0;
+	return rondo_compute_flow_hash(&q->classifier.headers, skb);
 }
 
 /* Put @skb, which has been stamped, into its flow in the built-in leaf of @cl. */
@@ -94,7 +97,7 @@ static __always_inline struct rondo_flow *rondo_queue(struct rondo_sched *q,
 	u32 len;
 	u64 key;
 
-	key = rondo_leaf_key(leaf, rondo_hash_for(leaf, skb));
+	key = rondo_leaf_key(leaf, rondo_hash_for(q, leaf, skb));
 	found = rondo_pool_find(&q->fq.flow_pool, key);
 	if (rondo_flow_is_open(leaf, found))
 		flow = rondo_flow_of(found);
@@ -106,6 +109,14 @@ static __always_inline struct rondo_flow *rondo_queue(struct rondo_sched *q,
 	skb->prev = rondo_flow_last(flow);
 	rondo_leaf_push(&q->fq, leaf, flow, skb, len);
 	return flow;
+}
+
+/* Move the lone packet to its flow. The headers that have been read are another packet's. */
+static void rondo_queue_lone(struct rondo_sched *q)
+{
+	rondo_headers_forget(&q->classifier.headers);
+	rondo_queue(q, q->lone_class, rondo_lone_take(q));
+	rondo_headers_forget(&q->classifier.headers);
 }
 
 /* Any packet: also one to be washed, split, filtered, given to a grafted qdisc, or refused. */
@@ -122,7 +133,7 @@ static noinline int rondo_enqueue_general(struct rondo_sched *q, struct rondo_cl
 	u64 now;
 
 	if (unlikely(q->lone))
-		rondo_queue(q, q->lone_class, rondo_lone_take(q));
+		rondo_queue_lone(q);
 	if (unlikely(sch->qstats.backlog > RONDO_BACKLOG_MAX)) {
 		rondo_set_drop_reason(skb, RONDO_REASON_OVERLIMIT);
 		return rondo_reject(q, named, skb, to_free);
@@ -140,7 +151,7 @@ static noinline int rondo_enqueue_general(struct rondo_sched *q, struct rondo_cl
 		struct rondo_class *cl = rondo_meter(q, named, len, now);
 		struct rondo_flow *flow;
 
-		if (q->conf.wash && rondo_wash(skb)) {
+		if (q->conf.wash && rondo_wash(&q->classifier.headers, skb)) {
 			arrival.code = rondo_reject(q, cl, skb, to_free);
 			continue;
 		}

@@ -66,6 +66,7 @@ struct rondo_class {
 	/* Read by the control path, and for rare events */
 	struct rondo_class_conf conf;
 	struct rondo_name *name;	/* or NULL; under RTNL alone */
+	struct rondo_addresses *addresses;	/* likewise */
 	struct rb_node sibling;
 	struct net_rate_estimator __rcu *rate_est;
 	struct rondo_losses losses;

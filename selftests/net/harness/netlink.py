@@ -5,6 +5,7 @@ import re
 import socket
 import struct
 from functools import cache, cached_property
+from ipaddress import ip_network
 from typing import Any, Iterator
 
 from .cases import KINDS, TOP
@@ -17,14 +18,19 @@ TCA_KIND, TCA_OPTIONS, TCA_STATS2 = 1, 2, 7
 TCA_STATS_BASIC, TCA_STATS_QUEUE, TCA_STATS_APP = 1, 3, 4
 TC_H_ROOT = 0xffffffff
 TCMSG = struct.Struct("4xiIII")
+PREFIX = struct.Struct("BB2x16s")
 
 
 @cache
-def _names(prefix: str) -> list[str]:
+def _names(prefix: str) -> dict[int, str]:
     """The members of one of rondo.h's enumerations, in lower case and without the prefix."""
     header = (TOP / "kernel/uapi/rondo.h").read_text()
     body = header[header.index(f"\t{prefix}UNSPEC"):header.index(f"__{prefix}MAX")]
-    return [name.lower() for name in re.findall(rf"^\t{prefix}(\w+),", body, re.M)]
+    names, number = {}, -1
+    for name, given in re.findall(rf"^\t{prefix}(\w+)(?: = (\d+))?,", body, re.M):
+        number = int(given) if given else number + 1
+        names[number] = name.lower()
+    return names
 
 
 def _attributes(data: bytes) -> dict[int, bytes]:
@@ -42,6 +48,9 @@ def _decode(data: bytes, prefix: str) -> dict[str, Any]:
         name = _names(prefix)[number]
         if name == "unclassified":
             values[name] = _decode(payload, prefix)
+        elif name == "address":
+            values[name] = [ip_network((addr[:4] if version == 4 else addr, length))
+                            for version, length, addr in PREFIX.iter_unpack(payload)]
         elif name == "name":
             values[name] = payload.rstrip(b"\0").decode()
         elif name != "pad":

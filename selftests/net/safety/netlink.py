@@ -5,10 +5,10 @@ import errno
 import socket
 import struct
 from dataclasses import dataclass
-from typing import Iterable, Iterator
+from typing import Any, Iterable, Iterator
 
 from harness import Namespace
-from harness.netlink import _attributes, _names
+from harness.netlink import PREFIX, _attributes, _names
 
 NEWLINK, GETLINK = 16, 18
 NEWQDISC, NEWCLASS, NEWFILTER = 36, 40, 44
@@ -20,9 +20,9 @@ ROOT = 0xffffffff
 _ERROR = 2
 _SOL_NETLINK, _CAP_ACK, _EXT_ACK = 270, 10, 11
 
-OPTION = {name: number for number, name in enumerate(_names("TCA_RONDO_"))}
-ENTRY = {name: number for number, name in enumerate(_names("TCA_RONDO_CLASS_"))}
-BATCH = {name: number for number, name in enumerate(_names("TCA_RONDO_BATCH_"))}
+OPTION = {name: number for number, name in _names("TCA_RONDO_").items()}
+ENTRY = {name: number for number, name in _names("TCA_RONDO_CLASS_").items()}
+BATCH = {name: number for number, name in _names("TCA_RONDO_BATCH_").items()}
 PART_BYTES = 60000  # of entries in one part, which leaves room for the qdisc's options
 
 
@@ -38,12 +38,16 @@ def width(name: str) -> int:
     return 8 if name in ("bandwidth", "ceil", "dscp", "rate") else 4
 
 
-def options(**values: int | list[int] | str) -> bytes:
+def options(**values: Any) -> bytes:
     """Encode Rondo's options by name, without checking their ranges."""
     data = b""
     for name, value in values.items():
         if isinstance(value, str):
             data += attr(OPTION[name], value.encode() + b"\0")
+            continue
+        if name == "address" and isinstance(value, list):
+            data += attr(OPTION[name], b"".join(
+                PREFIX.pack(p.version, p.prefixlen, p.network_address.packed) for p in value))
             continue
         size = width(name)
         items = value if isinstance(value, list) else [value]
@@ -55,7 +59,7 @@ def options(**values: int | list[int] | str) -> bytes:
 DRY_RUN = attr(OPTION["dry_run"], b"")
 
 
-def entry(minor: int, parent: int | None = None, extra: bytes = b"", **values: int | str) -> bytes:
+def entry(minor: int, parent: int | None = None, extra: bytes = b"", **values: Any) -> bytes:
     """Encode one class of a transaction. The attributes in @extra are appended as they are."""
     data = u32(ENTRY["minor"], minor)
     if parent is not None:

@@ -2,6 +2,7 @@
 """Seeded random tc commands and transactions, with so few names that most find their object."""
 
 import random
+from ipaddress import ip_network
 from typing import Any, Callable, NamedTuple, Sequence
 
 from harness import KINDS
@@ -19,7 +20,7 @@ QDISC_WORDS = (
     "nonat", "split-gso", "flows", "flowblind", "dual-srchost", "dual-dsthost", "codel", "nocodel",
     "weights 1", "weights 65535 1", "weights 4 2 1 9", "wash", "nowash", "ack-filter",
     "ack-filter-aggressive", "no-ack-filter", "l4s", "nol4s", "besteffort", "besteffort",
-    "diffserv3", "diffserv4", "diffserv8", "precedence")
+    "diffserv3", "diffserv4", "diffserv8", "precedence", "match src", "match dst", "match auto")
 KIND_WORDS = {
     "pdrr": ("z 1", "z 7", "z 64", "anchor round", "anchor sliding",
              "quanta 64 1514 16mb 300 300 9000", "weights 1 2 3 4 5 6"),
@@ -31,7 +32,8 @@ CLASS_WORDS = (
     "limit 10", "limit auto", "dscp ef", "dscp cs1,af11", "dscp none", "dscp none", "flows",
     "flowblind", "dual-srchost", "dual-dsthost", "codel", "nocodel", "inherit", "inherit",
     "ack-filter", "ack-filter-aggressive", "no-ack-filter", "l4s", "nol4s", "name a", "name b",
-    "name voice", "name none")
+    "name voice", "name none", "address 10.2.0.0/31,fd02::/16", "address 10.1.0.1,10.2.0.2/31",
+    "address 10.0.0.0/14,0.0.0.0/0", "address none", "address none")
 WEIGHTS = ("weight 1", "weight 2", "weight 3", "weight 100", "weight 4097", "weight 65535")
 RATES = ("rate 1kbit", "rate 8kbit", "rate 100kbit", "rate 1mbit", "rate 40mbit", "rate none")
 CONTRACTS = {
@@ -57,10 +59,12 @@ WILD_VERDICTS = (" action drop", " action trap", " action mirred egress redirect
 # For transactions, in the units of rondo.h
 QDISC_VALUES = dict(bandwidth=(0, 2500, 250_000, 12_500_000), limit=(0, 1, 300), default=(0, 1, 6),
                     overhead=(-64, 256), quantum=(0, 64), flow_mode=(1, 2, 3, 4), wash=(0, 1),
-                    ack_filter=(1, 2, 3), l4s=(1, 2), diffserv=(0, 0, 2))
+                    ack_filter=(1, 2, 3), l4s=(1, 2), diffserv=(0, 0, 2), match=(0, 1, 2))
 CLASS_VALUES = dict(ceil=(0, 0, 1000, 375_000), ceil_part=(10 ** 8, 10 ** 9), limit=(0, 1, 10),
                     dscp=(0, 0, 1 << 46), flow_mode=(0, 1, 2, 3, 4), aqm=(0, 1, 2),
-                    ack_filter=(0, 1, 2, 3), l4s=(0, 1, 2), name=("", "a", "b", "é"))
+                    ack_filter=(0, 1, 2, 3), l4s=(0, 1, 2), name=("", "a", "b", "é"),
+                    address=([], [ip_network("10.2.0.0/31")], [ip_network("10.1.0.0/30")],
+                             [ip_network("10.2.0.0"), ip_network("::/0")]))
 SHARES = dict(weight=(1, 2, 100, 65535), quantum=(64, 1514, 1 << 24), rate=(125, 1000, 12_500))
 
 MINORS = range(1, 7)

@@ -8,4 +8,10 @@
 #define get_random_u64()	rnd64()
 #define get_random_u32()	((u32)rnd64())
 
+static inline void get_random_bytes(void *data, u32 len)
+{
+	for (u8 *byte = data; len--; byte++)
+		*byte = rnd64();
+}
+
 #endif

@@ -22,6 +22,7 @@ struct sk_buff {
 	u8 *data;			/* of a netlink message, with room for truesize bytes */
 
 	const u8 *frame;		/* if it has bytes after all, from its EtherType on */
+	const struct rondo_tuple *tuples;	/* in place of @host: the inner, then any outer */
 	u32 host;
 	u8 dscp;
 	u8 ect;				/* INET_ECN_* */

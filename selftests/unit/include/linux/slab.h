@@ -5,6 +5,7 @@
 
 #include <stdlib.h>
 #include <linux/kernel.h>
+#include <linux/overflow.h>
 #include <linux/string.h>
 #include <stand_in.h>
 
@@ -26,11 +27,16 @@ void kfree(const void *memory);
 #define kmem_cache_free(cache, memory)		kfree(memory)
 #define kmem_cache_destroy			free
 
+static inline void *kmemdup(const void *data, size_t size, int flags)
+{
+	void *copy = stand_in_alloc(size);
+
+	return copy ? memcpy(copy, data, size) : NULL;
+}
+
 static inline char *kstrdup(const char *text, int flags)
 {
-	char *copy = stand_in_alloc(strlen(text) + 1);
-
-	return copy ? memcpy(copy, text, strlen(text) + 1) : NULL;
+	return kmemdup(text, strlen(text) + 1, flags);
 }
 
 static inline struct kmem_cache *kmem_cache_create(const char *name, size_t size, size_t align,
