@@ -53,7 +53,9 @@ def one_flow_on_either_path(t):
             t.equal(f"{ipv6=}, protocol {protocol}", flows.count(
                 (plain, 100), (plain, 14), (plain, 30), (longer, 100), (frames.pppoe(plain), 100),
                 (frame(ipv6, protocol, tos=0xff), 100), (flipped(plain, 17), 100),
-                (flipped(plain, 17), 14)), 1)
+                (flipped(plain, 17), 14), (frames.pppoe(plain), 14)), 1)
+            tagged = frames.vlan(frames.vlan(plain, 7), 8)
+            t.equal("behind tags", flows.count((tagged, 100), (tagged, 22)), 1)
 
 
 @case(quick=True)
@@ -78,6 +80,8 @@ def damaged_frames(t):
     inner = frames.ipv4(UDP, frames.udp(10))
     seeds = [*odd_frames(), *(wrap(inner) for wrap in WRAPS.values()),
              *(frame(ipv6, protocol)[:100] for ipv6 in (False, True) for protocol in (TCP, UDP))]
+    seeds += [wrap(seed) for seed in seeds[-4:]
+              for wrap in (frames.pppoe, lambda f: frames.vlan(frames.pppoe(f), 3))]
     senders, sent = [frames.Sender(net.router, dev) for dev in ("r1", "r1", "v1")], 0
     for _ in range(6000):
         data = bytearray(rng.choice(seeds))

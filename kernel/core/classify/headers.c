@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Plain packets (plain.h) are read in place. Everything else goes to the kernel's flow
- * dissector, which knows VLAN tags, PPPoE, IP in IP and GRE, and is started again inside
- * the tunnels of tunnel.h. Both fill in one tuple, and a flow is the keyed hash of that.
+ * Plain packets (plain.h) are read in place, also behind VLAN tags and PPPoE. Everything else
+ * goes to the kernel's flow dissector, which knows IP in IP and GRE, and is started again
+ * inside the tunnels of tunnel.h. Both fill in one tuple, and a flow is the keyed hash of that.
  *
  * The DSCP is that of the outermost IP header, which is the one that the network acts on.
  * The tuple is that of the innermost.
@@ -199,7 +199,7 @@ static u32 rondo_dissected_hash(const struct rondo_headers *h, const struct rond
 	return tag ? hsiphash_2u32(hash, tag, &h->key) : hash;
 }
 
-static noinline void rondo_headers_dissect(struct rondo_headers *h, const struct sk_buff *skb)
+static void rondo_headers_dissect(struct rondo_headers *h, const struct sk_buff *skb)
 {
 	struct rondo_keys keys;
 	int depth = 0;
@@ -228,20 +228,35 @@ static void rondo_audit_plain(const struct rondo_headers *h, const struct sk_buf
 #endif
 }
 
-static __always_inline void rondo_parse(struct rondo_headers *h, const struct sk_buff *skb)
+/* Returns whether the IP header of @type at @ip is a plain packet's. @vlan is in the frame. */
+static __always_inline bool rondo_parse_plain(struct rondo_headers *h, const struct sk_buff *skb,
+					      const u8 *ip, u16 type, u16 vlan)
 {
-	const u8 *ip = skb_network_header(skb);
-
-	h->dscp = rondo_plain_parse(&h->tuple, ip, skb_tail_pointer(skb) - ip,
-				    ntohs(skb->protocol));
-	if (unlikely(h->dscp < 0)) {
-		rondo_headers_dissect(h, skb);
-		return;
-	}
-	h->tuple.vlan = skb_vlan_tag_present(skb) ? skb_vlan_tag_get_id(skb) : 0;
+	h->dscp = rondo_plain_parse(&h->tuple, ip, skb_tail_pointer(skb) - ip, type);
+	if (unlikely(h->dscp < 0))
+		return false;
+	h->tuple.vlan = skb_vlan_tag_present(skb) ? skb_vlan_tag_get_id(skb) : vlan;
 	h->tuple.in_tunnel = false;
 	h->known = RONDO_KNOWN_TUPLE;
 	rondo_audit_plain(h, skb);
+	return true;
+}
+
+static noinline void rondo_parse_other(struct rondo_headers *h, const struct sk_buff *skb)
+{
+	const u8 *data = skb->data + rondo_protocol_offset(skb);
+	int len = skb_tail_pointer(skb) - data;
+	struct rondo_link_layer link;
+
+	if (len <= 0 || !rondo_link_layer_parse(&link, data, len, ntohs(skb->protocol)) ||
+	    !rondo_parse_plain(h, skb, data + link.len, link.type, link.circuit.vlan[0]))
+		rondo_headers_dissect(h, skb);
+}
+
+static __always_inline void rondo_parse(struct rondo_headers *h, const struct sk_buff *skb)
+{
+	if (!rondo_parse_plain(h, skb, skb_network_header(skb), ntohs(skb->protocol), 0))
+		rondo_parse_other(h, skb);
 }
 
 /* Use rondo_read_tuple(), which calls this once for each packet. */
