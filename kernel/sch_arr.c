@@ -255,9 +255,9 @@ static int arr_class_prepare(const struct rondo_sched *q, struct rondo_transacti
 	return 0;
 }
 
-static bool arr_configure_link(const struct rondo_sched *q)
+static bool arr_configure_link(const struct rondo_sched *q, void *sched)
 {
-	struct arr *s = rondo_priv(q);
+	struct arr *s = sched;
 	bool resized = s->maxlen != q->sizes.max_len;
 
 	arr_set_link(s, q->conf.bandwidth, q->sizes.max_len, q->sizes.quantum);
@@ -464,6 +464,20 @@ static __always_inline u32 arr_hook_turn(void *sched, void *class)
 	return arr_turn(sched, arr_entity(class));
 }
 
+static void arr_hook_copy_share(void *sched, void *entity, const void *model)
+{
+	const struct arr_class *c = model;
+
+	arr_set_weight(sched, arr_entity(entity), c->entity.admitted.weight);
+}
+
+static void arr_hook_transfer(void *from, void *to, void *entity)
+{
+	struct arr *s = to;
+
+	arr_weighted_adopt(&s->spare, &arr_entity(entity)->member);
+}
+
 static const struct rondo_picker rondo_picker = {
 	.idle		= arr_hook_idle,
 	.activate	= arr_hook_activate,
@@ -474,6 +488,8 @@ static const struct rondo_picker rondo_picker = {
 	.charge		= arr_hook_charge,
 	.turn		= arr_hook_turn,
 	.arrive		= arr_hook_arrive,
+	.copy_share	= arr_hook_copy_share,
+	.transfer	= arr_hook_transfer,
 };
 
 RONDO_MODULE(arr, struct arr);

@@ -4,31 +4,47 @@
  *
  * To the picker a rate is only a large weight: siblings that get their parent's
  * rate in proportion to their own each get their own, unless it is oversold.
+ * Priorities and bursts need the picker of hrr/ranked.h, and compat htb that of hrr/htb.h.
  */
 #include "core/module.h"
-#include "pick/hrr.h"
+#include "hrr/htb.h"
+#include "hrr/ranked.h"
 
 static_assert(RONDO_RATE_MAX <= HRR_SHARE_MAX);
-static_assert(sizeof(struct hrr_node) <= 128);
-
-struct hrr_conf {
-	u32 wmax;
-};
+static_assert(sizeof(struct hrr_class) <= 144);
 
 static const struct rondo_option hrr_qdisc_options[] = {
 	{ RONDO_OPTION(WMAX, "wmax", COUNT, 1, RONDO_WMAX_MAX),
 	  RONDO_QDISC_PRIV(struct hrr_conf, wmax) },
+	{ RONDO_OPTION(COMPAT, "compat", COUNT, RONDO_COMPAT_NONE, RONDO_COMPAT_HTB),
+	  RONDO_QDISC_FIELD(compat) },
+	{ RONDO_OPTION(R2Q, "r2q", COUNT, 1, RONDO_R2Q_MAX),
+	  RONDO_QDISC_PRIV(struct hrr_conf, r2q), .flags = RONDO_INHERITED },
+	{ RONDO_OPTION(DIRECT_QLEN, "direct_qlen", COUNT, 1, RONDO_LIMIT_MAX),
+	  RONDO_QDISC_FIELD(direct_qlen), .flags = RONDO_INHERITED },
 	{}
 };
 
 static const struct rondo_option hrr_class_options[] = {
-	RONDO_RATE_OPTION,
+	/* Scripts for htb give "rate 8bit" to a class that only borrows. */
+	{ RONDO_OPTION(RATE, "rate", RATE, 1, RONDO_RATE_MAX),
+	  RONDO_CLASS_FIELD(rate), .part_attr = TCA_RONDO_RATE_PART },
+	{ RONDO_OPTION(BURST, "burst", BYTES, RONDO_BURST_MIN, RONDO_BURST_MAX),
+	  RONDO_CLASS_PRIV(struct hrr_class_conf, burst),
+	  .flags = RONDO_NEEDS_RATE | RONDO_OF_HTB },
+	{ RONDO_OPTION(QUANTUM, "quantum", BYTES, RONDO_QUANTUM_MIN, RONDO_QUANTUM_MAX),
+	  RONDO_CLASS_PRIV(struct hrr_class_conf, quantum),
+	  .flags = RONDO_NEEDS_RATE | RONDO_OF_HTB },
+	{ RONDO_OPTION(DEFAULT, "default", COUNT, 1, RONDO_MINOR_MAX),
+	  RONDO_CLASS_FIELD(default_minor) },
+	{ RONDO_OPTION(MTU, "mtu", BYTES, RONDO_MAXPKT_MIN, RONDO_MAXPKT_MAX),
+	  RONDO_CLASS_PRIV(struct hrr_class_conf, mtu), .flags = RONDO_NEEDS_RATE | RONDO_OF_HTB },
 	{}
 };
 
 static u32 hrr_wmax(const struct rondo_conf *conf)
 {
-	return ((const struct hrr_conf *)conf->priv)->wmax;
+	return hrr_conf(conf)->wmax;
 }
 
 /* The sum of the weights. Siblings with rates have none. */
@@ -60,7 +76,7 @@ static int hrr_check_siblings(struct rondo_transaction *tx, const struct rondo_c
 }
 
 /* A new wmax must also hold for the inner classes that the transaction leaves alone. */
-static int hrr_prepare(const struct rondo_sched *q, struct rondo_transaction *tx)
+static int hrr_check_wmax(const struct rondo_sched *q, struct rondo_transaction *tx)
 {
 	struct rondo_class *cl, *fullest = NULL;
 	u64 most = 0;
@@ -78,84 +94,187 @@ static int hrr_prepare(const struct rondo_sched *q, struct rondo_transaction *tx
 	return fullest ? hrr_check_siblings(tx, fullest, &fullest->children->counts) : 0;
 }
 
-static bool hrr_configure(const struct rondo_sched *q)
+/* How many more classes need the ranked picker after @changes. */
+static int hrr_ranked_gain(const struct list_head *changes)
 {
-	hrr_set_quantum(rondo_priv(q), q->sizes.quantum);
-	return false;
+	const struct rondo_change *change;
+	int gain = 0;
+
+	list_for_each_entry(change, changes, list)
+		gain += hrr_is_ranked(&change->conf) - hrr_is_ranked(&change->old);
+	return gain;
 }
 
-static struct hrr_node *hrr_node_or_root(const struct rondo_sched *q, const struct rondo_class *cl)
+static int hrr_prepare(const struct rondo_sched *q, struct rondo_transaction *tx)
 {
-	struct hrr *s = rondo_priv(q);
+	const struct hrr_sched *s = rondo_priv(q);
+	u32 r2q = hrr_conf(&tx->conf)->r2q;
 
-	return cl ? rondo_class_priv(cl) : &s->root;
+	if (tx->conf.compat)
+		tx->picker = &hrr_htb_picker;
+	else if (s->ranked_classes + hrr_ranked_gain(&tx->changes) + hrr_ranked_gain(&tx->deletions))
+		tx->picker = &hrr_ranked_picker;
+
+	if (r2q && !tx->conf.compat && (tx->old.compat || r2q != hrr_conf(&tx->old)->r2q))
+		rondo_warn(tx->report, "r2q has no effect without compat htb");
+	return hrr_check_wmax(q, tx);
+}
+
+static int hrr_class_prepare(const struct rondo_sched *q, struct rondo_transaction *tx,
+			     struct rondo_change *change)
+{
+	if (hrr_class_conf(&change->conf)->mtu && !tx->conf.compat)
+		rondo_warn(tx->report, "mtu has no effect without compat htb");
+	return 0;
+}
+
+static int hrr_reserve_class(const struct rondo_sched *q, const struct rondo_picker *picker,
+			     const struct rondo_class *cl, const struct rondo_class *parent, int prio)
+{
+	if (picker == &hrr_htb_picker)
+		return hrr_htb_reserve(cl);
+	return picker == &hrr_ranked_picker ? hrr_ranked_reserve(q, cl, parent, prio) : 0;
+}
+
+/* The commit runs on tx->picker if there is one, and else on the present picker. */
+static int hrr_reserve(const struct rondo_sched *q, struct rondo_transaction *tx)
+{
+	const struct rondo_picker *picker = tx->picker ?: q->kind_picker;
+	struct rondo_change *change;
+	struct rondo_class *cl;
+
+	for (cl = q->unclassified; cl && picker != q->kind_picker; cl = rondo_class_next(q, cl)) {
+		if (hrr_reserve_class(q, picker, cl, cl->parent, cl->conf.prio))
+			return -ENOMEM;
+		cond_resched();
+	}
+	list_for_each_entry(change, &tx->changes, list) {
+		if (hrr_reserve_class(q, picker, change->cl, change->parent->cl, change->conf.prio))
+			return -ENOMEM;
+		cond_resched();
+	}
+	return 0;
+}
+
+/* The default burst and the unclassified queue's place follow from the sizes and the bandwidth. */
+static bool hrr_configure(const struct rondo_sched *q, void *sched)
+{
+	struct hrr_sched *s = sched;
+	bool changed = s->max_len != q->sizes.max_len || s->shaped != !!q->conf.bandwidth;
+
+	hrr_set_quantum(&s->hrr, q->sizes.quantum);
+	s->max_len = q->sizes.max_len;
+	s->shaped = q->conf.bandwidth;
+	return changed && q->kind_picker != &rondo_picker;
 }
 
 static bool hrr_rescale(const struct rondo_sched *q, const struct rondo_class *parent,
 			const struct rondo_siblings *children)
 {
-	hrr_set_lightest(hrr_node_or_root(q, parent), children->lightest);
+	struct hrr_node *p = hrr_node_or_root(q, parent);
+
+	hrr_set_lightest(p, children->lightest);
+	if (q->kind_picker == &hrr_ranked_picker)
+		hrr_ranked_rescale(p, children);
 	return false;
 }
 
-/* The parent changes only while the class is idle. */
+static void hrr_class_commit(const struct rondo_sched *q, struct rondo_change *change)
+{
+	struct hrr_sched *s = rondo_priv(q);
+
+	s->ranked_classes += hrr_is_ranked(&change->conf) - hrr_is_ranked(&change->old);
+}
+
+/* The parent and the picker change only while the class is idle. */
 static void hrr_class_derive(const struct rondo_sched *q, const struct rondo_class *cl)
 {
-	struct hrr_node *v = rondo_class_priv(cl);
+	struct hrr_node *v = hrr_node_or_root(q, cl);
 
-	v->parent = hrr_node_or_root(q, cl->parent);
-	hrr_set_share(v, cl->conf.rate ?: rondo_weight(&cl->conf));
+	if (q->kind_picker == &hrr_htb_picker) {
+		hrr_htb_derive(q, cl);
+	} else if (q->kind_picker == &hrr_ranked_picker) {
+		hrr_ranked_derive(q, cl);
+	} else {
+		v->parent = hrr_node_or_root(q, cl->parent);
+		v->has_rate = cl->conf.rate;
+		hrr_set_share(v, cl->conf.rate ?: rondo_weight(&cl->conf));
+	}
+}
+
+static void *hrr_class_release(const struct rondo_sched *q, const struct rondo_class *cl)
+{
+	struct hrr_sched *s = rondo_priv(q);
+
+	s->ranked_classes -= hrr_is_ranked(&cl->conf);
+	return NULL;
+}
+
+/* The unclassified queue lives as long as the qdisc, so the root goes with it. */
+static void hrr_class_free(const struct rondo_sched *q, const struct rondo_class *cl)
+{
+	struct hrr_class *c = rondo_class_priv(cl);
+
+	hrr_ranked_free(&c->node);
+	kfree(c->borrow);
+	if (cl == q->unclassified)
+		hrr_ranked_free(hrr_node_or_root(q, NULL));
 }
 
 static const struct rondo_kind rondo_kind = {
 	.qdisc_options	= hrr_qdisc_options,
 	.class_options	= hrr_class_options,
-	.class_size	= sizeof(struct hrr_node),
+	.class_size	= sizeof(struct hrr_class),
 	.check_siblings	= hrr_check_siblings,
 	.prepare	= hrr_prepare,
+	.class_prepare	= hrr_class_prepare,
+	.reserve	= hrr_reserve,
 	.configure	= hrr_configure,
 	.rescale	= hrr_rescale,
+	.class_commit	= hrr_class_commit,
 	.class_derive	= hrr_class_derive,
+	.class_release	= hrr_class_release,
+	.class_free	= hrr_class_free,
 };
 
 static __always_inline bool hrr_hook_idle(void *sched)
 {
-	return hrr_idle(sched);
+	return hrr_idle(hrr_of(sched));
 }
 
 static __always_inline void hrr_hook_activate(void *sched, void *class, u32 hint)
 {
-	hrr_activate(sched, class);
+	hrr_activate(hrr_of(sched), hrr_node_of(class));
 }
 
 static __always_inline void hrr_hook_deactivate(void *sched, void *class)
 {
-	hrr_deactivate(sched, class);
+	hrr_deactivate(hrr_of(sched), hrr_node_of(class));
 }
 
 static void hrr_hook_block(void *sched, void *class)
 {
-	hrr_block(sched, class);
+	hrr_block(hrr_of(sched), hrr_node_of(class));
 }
 
 static void hrr_hook_unblock(void *sched, void *class)
 {
-	hrr_unblock(class);
+	hrr_unblock(hrr_node_of(class));
 }
 
 static __always_inline void *hrr_hook_pick(void *sched, u64 now)
 {
-	return hrr_pick(sched);
+	return container_of(hrr_pick(hrr_of(sched)), struct hrr_class, node);
 }
 
 static __always_inline void hrr_hook_charge(void *sched, void *class, struct rondo_sent sent)
 {
-	hrr_charge(sched, class, sent.len);
+	hrr_charge(hrr_of(sched), hrr_node_of(class), sent.len);
 }
 
 static __always_inline u32 hrr_hook_turn(void *sched, void *class)
 {
-	return hrr_turn(sched, class);
+	return hrr_turn(hrr_of(sched), hrr_node_of(class));
 }
 
 static const struct rondo_picker rondo_picker = {
@@ -168,7 +287,8 @@ static const struct rondo_picker rondo_picker = {
 	.pick		= hrr_hook_pick,
 	.charge		= hrr_hook_charge,
 	.turn		= hrr_hook_turn,
+	.copy_share	= hrr_hook_copy_share,
 };
 
-RONDO_MODULE(hrr, struct hrr);
+RONDO_MODULE(hrr, struct hrr_sched);
 MODULE_DESCRIPTION("Hierarchical Round Robin shaper");

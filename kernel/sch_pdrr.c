@@ -22,9 +22,9 @@ struct pdrr_conf {
 
 static const struct rondo_option pdrr_qdisc_options[] = {
 	{ RONDO_OPTION(Z, "z", COUNT, 1, RONDO_Z_MAX),
-	  RONDO_QDISC_PRIV(struct pdrr_conf, z), .initial = 8, .flags = RONDO_NEEDS_CLASSES },
+	  RONDO_QDISC_PRIV(struct pdrr_conf, z), .initial = 8, .flags = RONDO_ORDERS_FLOWS },
 	{ RONDO_OPTION(ANCHOR, "anchor", COUNT, RONDO_ANCHOR_ROUND, RONDO_ANCHOR_SLIDING),
-	  RONDO_QDISC_PRIV(struct pdrr_conf, anchor), .flags = RONDO_NEEDS_CLASSES },
+	  RONDO_QDISC_PRIV(struct pdrr_conf, anchor), .flags = RONDO_ORDERS_FLOWS },
 	{}
 };
 
@@ -55,10 +55,10 @@ static int pdrr_check_siblings(struct rondo_transaction *tx, const struct rondo_
 	return 0;
 }
 
-static bool pdrr_configure(const struct rondo_sched *q)
+static bool pdrr_configure(const struct rondo_sched *q, void *sched)
 {
 	const struct pdrr_conf *conf = (const void *)q->conf.priv;
-	struct pdrr_sched *s = rondo_priv(q);
+	struct pdrr_sched *s = sched;
 
 	pdrr_setup(&s->picker, conf->z, conf->anchor == RONDO_ANCHOR_SLIDING, PDRR_RING);
 	s->max_len = q->sizes.max_len;
@@ -166,6 +166,21 @@ static __always_inline u32 pdrr_hook_turn(void *sched, void *class)
 	return pdrr_entity(class)->quantum + s->max_len;
 }
 
+static void pdrr_hook_copy_share(void *sched, void *entity, const void *model)
+{
+	const struct pdrr_entity *m = &((const struct pdrr_class *)model)->entity;
+	struct pdrr_entity *e = pdrr_entity(entity);
+
+	if (e->quantum != m->quantum || e->stride != m->stride)
+		pdrr_set_share(pdrr_picker(sched), e, m->quantum, m->stride);
+}
+
+/* Slot 0 is behind the base of every ring. */
+static void pdrr_hook_transfer(void *from, void *to, void *entity)
+{
+	pdrr_entity(entity)->slot = 0;
+}
+
 static const struct rondo_picker rondo_picker = {
 	.idle		= pdrr_hook_idle,
 	.activate	= pdrr_hook_activate,
@@ -175,6 +190,8 @@ static const struct rondo_picker rondo_picker = {
 	.pick		= pdrr_hook_pick,
 	.charge		= pdrr_hook_charge,
 	.turn		= pdrr_hook_turn,
+	.copy_share	= pdrr_hook_copy_share,
+	.transfer	= pdrr_hook_transfer,
 };
 
 RONDO_MODULE(pdrr, struct pdrr_sched);

@@ -22,7 +22,7 @@ struct srrplus_conf {
 static const struct rondo_option srrplus_qdisc_options[] = {
 	{ RONDO_OPTION(MODE, "mode", COUNT, RONDO_MODE_SRR, RONDO_MODE_SHARP),
 	  RONDO_QDISC_PRIV(struct srrplus_conf, mode), .initial = RONDO_MODE_PLUS,
-	  .flags = RONDO_NEEDS_CLASSES },
+	  .flags = RONDO_ORDERS_FLOWS },
 	{}
 };
 
@@ -39,6 +39,13 @@ struct srrplus_class {
 	struct srr_node *many;		/* allocated for the others */
 };
 
+/* A flow may get any weight on the packet path, which cannot allocate. */
+struct srrplus_gate {
+	struct srr_entity entity;
+	struct srr_node nodes[const_ilog2(RONDO_WEIGHT_MAX) + 1];
+};
+
+static_assert(offsetof(struct srrplus_gate, entity) == offsetof(struct srrplus_class, entity));
 static_assert(sizeof(struct srrplus_class) <= 96);
 
 static int srrplus_class_prepare(const struct rondo_sched *q, struct rondo_transaction *tx,
@@ -53,11 +60,11 @@ static int srrplus_class_prepare(const struct rondo_sched *q, struct rondo_trans
 	return change->memory ? 0 : rondo_no_memory(tx->report);
 }
 
-static bool srrplus_configure(const struct rondo_sched *q)
+static bool srrplus_configure(const struct rondo_sched *q, void *sched)
 {
 	const struct srrplus_conf *conf = (const void *)q->conf.priv;
 	enum srr_mode mode = srrplus_modes[conf->mode];
-	struct srrplus_sched *s = rondo_priv(q);
+	struct srrplus_sched *s = sched;
 
 	if (!s->initialized)
 		srr_init(&s->picker, mode, q->sizes.quantum);
@@ -94,6 +101,7 @@ static void *srrplus_class_release(const struct rondo_sched *q, const struct ron
 static const struct rondo_kind rondo_kind = {
 	.qdisc_options	= srrplus_qdisc_options,
 	.class_size	= sizeof(struct srrplus_class),
+	.gate_size	= sizeof(struct srrplus_gate),
 	.class_prepare	= srrplus_class_prepare,
 	.configure	= srrplus_configure,
 	.class_commit	= srrplus_class_commit,
@@ -150,6 +158,20 @@ static __always_inline u32 srrplus_turn(void *sched, void *class)
 	return srr_turn(srrplus_picker(sched), srrplus_entity(class));
 }
 
+static void srrplus_copy_share(void *sched, void *entity, const void *model)
+{
+	const struct srrplus_class *c = model;
+	struct srrplus_gate *gate = entity;
+
+	if (gate->entity.weight != c->entity.weight)
+		srr_set_weight(srrplus_picker(sched), &gate->entity, c->entity.weight, gate->nodes);
+}
+
+static void srrplus_transfer(void *from, void *to, void *entity)
+{
+	srr_remove(srrplus_picker(from), srrplus_entity(entity));
+}
+
 static const struct rondo_picker rondo_picker = {
 	.idle		= srrplus_idle,
 	.activate	= srrplus_activate,
@@ -159,6 +181,8 @@ static const struct rondo_picker rondo_picker = {
 	.pick		= srrplus_pick,
 	.charge		= srrplus_charge,
 	.turn		= srrplus_turn,
+	.copy_share	= srrplus_copy_share,
+	.transfer	= srrplus_transfer,
 };
 
 RONDO_MODULE(srrplus, struct srrplus_sched);

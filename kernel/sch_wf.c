@@ -107,9 +107,9 @@ static int wf_class_prepare(const struct rondo_sched *q, struct rondo_transactio
 				 "lower another class's first");
 }
 
-static bool wf_configure(const struct rondo_sched *q)
+static bool wf_configure(const struct rondo_sched *q, void *sched)
 {
-	struct wf *s = wf_picker(rondo_priv(q));
+	struct wf *s = wf_picker(sched);
 	bool resized = s->maxlen != q->sizes.max_len;
 
 	wf_set_link(s, q->conf.bandwidth, q->sizes.max_len, q->sizes.quantum);
@@ -282,6 +282,18 @@ static __always_inline u32 wf_hook_turn(void *sched, void *class)
 	return wf_turn(wf_picker(sched), wf_entity(class));
 }
 
+static void wf_hook_copy_share(void *sched, void *entity, const void *model)
+{
+	const struct wf_class *c = model;
+
+	wf_set_weight(wf_picker(sched), wf_entity(entity), c->entity.member.share.weight);
+}
+
+static void wf_hook_transfer(void *from, void *to, void *entity)
+{
+	arr_weighted_adopt(&wf_picker(to)->spare, &wf_entity(entity)->member);
+}
+
 static const struct rondo_picker rondo_picker = {
 	.idle		= wf_hook_idle,
 	.activate	= wf_hook_activate,
@@ -293,6 +305,8 @@ static const struct rondo_picker rondo_picker = {
 	.turn		= wf_hook_turn,
 	.arrive		= wf_hook_arrive,
 	.drop		= wf_hook_drop,
+	.copy_share	= wf_hook_copy_share,
+	.transfer	= wf_hook_transfer,
 };
 
 RONDO_MODULE(wf, struct wf_sched);

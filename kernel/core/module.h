@@ -15,6 +15,14 @@ static const struct rondo_picker rondo_picker;
 
 #include "path/dequeue.h"
 #include "path/enqueue.h"
+#include "path/layers.h"
+
+static struct sk_buff *rondo_module_dequeue(struct Qdisc *sch)
+{
+	const struct rondo_sched *q = qdisc_priv(sch);
+
+	return unlikely(q->layered) ? rondo_layers_dequeue(sch) : rondo_dequeue(sch);
+}
 
 /* @state is the type at rondo_priv(). */
 #define RONDO_MODULE(name, state)						\
@@ -25,7 +33,7 @@ static const struct rondo_picker rondo_picker;
 			.id		= #name,				\
 			.priv_size	= sizeof(struct rondo_sched) + sizeof(state), \
 			.enqueue	= rondo_enqueue,			\
-			.dequeue	= rondo_dequeue,			\
+			.dequeue	= rondo_module_dequeue,			\
 			.owner		= THIS_MODULE,				\
 		},								\
 	};									\

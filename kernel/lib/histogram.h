@@ -3,8 +3,8 @@
  * A histogram of recent queueing delay, in ticks (see ticks.h), with one row of bins
  * for the packets of bulk flows and one for those of light flows.
  *
- * There are four bins to an octave, from 4 us to 8 s, so a percentile is off by
- * at most a quarter and 4 us. Counts halve every 2 s, and when one is full.
+ * There are four bins to an octave, from 16 us to 4 s, so a percentile is off by
+ * at most a quarter and 16 us. Counts halve every 2 s, and when one is full.
  * The halving waits for the next sample, so that sparse traffic still shows.
  */
 #ifndef RONDO_LIB_HISTOGRAM_H
@@ -16,10 +16,10 @@
 #include <linux/minmax.h>
 #include <linux/types.h>
 
-#define RONDO_HISTOGRAM_BINS	76
-#define RONDO_HISTOGRAM_BIAS	16	/* makes the first bins 4 ticks wide */
+#define RONDO_HISTOGRAM_BINS	64
+#define RONDO_HISTOGRAM_BIAS	64	/* makes the first bins 16 ticks wide */
 #define RONDO_HISTOGRAM_PERIODS	16U	/* halvings that leave nothing of any count */
-#define RONDO_HISTOGRAM_TOP	((1U << 23) - 1 - RONDO_HISTOGRAM_BIAS)
+#define RONDO_HISTOGRAM_TOP	((1U << 22) - 1 - RONDO_HISTOGRAM_BIAS)
 
 enum rondo_row {
 	RONDO_BULK,
@@ -88,7 +88,7 @@ static __always_inline void rondo_histogram_record(struct rondo_histogram *h, en
 	}
 	ticks += RONDO_HISTOGRAM_BIAS;
 	octave = __fls(ticks) - 2;
-	if (unlikely(++h->bin[4 * octave + (ticks >> octave) - 12][row] == U16_MAX))
+	if (unlikely(++h->bin[4 * octave + (ticks >> octave) - 20][row] == U16_MAX))
 		rondo_histogram_halve(h, 1);
 }
 
@@ -110,7 +110,7 @@ static inline void rondo_histogram_add(struct rondo_histogram_sum *sum,
 
 static inline u32 rondo_histogram_bin_start(int bin)
 {
-	return ((4U + bin % 4) << (bin / 4 + 2)) - RONDO_HISTOGRAM_BIAS;
+	return ((4U + bin % 4) << (bin / 4 + 4)) - RONDO_HISTOGRAM_BIAS;
 }
 
 static inline u64 rondo_histogram_count(const struct rondo_histogram_sum *sum, enum rondo_row row,

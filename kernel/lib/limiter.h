@@ -61,11 +61,15 @@ static __always_inline void rondo_limiter_cap(struct rondo_limiter *l, u64 time,
 		l->next = time - credit;
 }
 
+static inline u64 rondo_limiter_per_byte(u64 rate)
+{
+	return rate ? DIV64_U64_ROUND_CLOSEST((u64)NSEC_PER_SEC << RONDO_LIMITER_SHIFT, rate) : 0;
+}
+
 /* @rate is in bytes per second, or 0 for none. A higher rate shortens the wait in progress. */
 static inline void rondo_limiter_set_rate(struct rondo_limiter *l, u64 rate, u64 now)
 {
-	u64 per_byte = rate ? DIV64_U64_ROUND_CLOSEST((u64)NSEC_PER_SEC << RONDO_LIMITER_SHIFT,
-						      rate) : 0;
+	u64 per_byte = rondo_limiter_per_byte(rate);
 
 	if (!l->per_byte)
 		l->next = now;

@@ -254,6 +254,12 @@ static inline void arr_weighted_set_weight(struct arr_weighted *w, struct arr_me
 	arr_restart(&w->cycle, m, share, m->share.weight ? min(m->credit, quantum) : quantum);
 }
 
+/* @m has not joined, and its credit and window are those of another cycle. */
+static inline void arr_weighted_adopt(struct arr_weighted *w, struct arr_member *m)
+{
+	arr_restart(&w->cycle, m, m->share, arr_weighted_quantum(w, m));
+}
+
 /* Some member has joined. */
 static __always_inline struct arr_member *arr_weighted_pick(struct arr_weighted *w)
 {

@@ -221,6 +221,21 @@ static __always_inline struct flow_rr_entity *flow_rr_pick(struct flow_rr *s)
 	}
 }
 
+/* Another picker has chosen the active @e. Follow it, as if flow_rr_pick() had. */
+static inline void flow_rr_choose(struct flow_rr *s, struct flow_rr_entity *e)
+{
+	s->bucket[flow_rr_bucket(e->mark)].first = &e->link;
+	if ((s32)(e->position - s->serving) > 0)
+		s->serving = e->position;
+	/* That picker may favour others for any time, and a lag must not wrap. */
+	if ((s32)(e->position - s->base) < 0)
+		e->position = s->base;
+	if ((s32)(s->serving - s->base) >= (s32)FLOW_RR_QUANTUM) {
+		s->base = s->serving & ~(FLOW_RR_QUANTUM - 1);
+		s->new_bytes = 0;
+	}
+}
+
 /* @e, just picked, has sent @len bytes and has about @hint in its next packet. */
 static __always_inline void flow_rr_continue(struct flow_rr *s, struct flow_rr_entity *e, u32 len,
 					     u32 hint)

@@ -15,6 +15,10 @@
  * fraction of one if the children that are ready would average more than 16.
  * A pick may then pass once over all the light children that are in debt. Among
  * a few children that costs little, so their round is cut down further.
+ *
+ * A child whose share is a rate does not wait for a round when it wakes. It draws on its
+ * turn of the present round, a unit at a time, ahead of its siblings. So it goes first
+ * for as long as it sends less than its share.
  */
 #ifndef RONDO_PICK_HRR_H
 #define RONDO_PICK_HRR_H
@@ -44,7 +48,10 @@ struct hrr_node {
 	struct hrr_node *parent;	/* NULL for the root */
 	u64 share;			/* a weight or a rate */
 	s64 credit;			/* bytes << HRR_FRACTION, at most one turn's */
+	s64 undrawn;			/* of its turn in the round @woke */
 	u32 served;			/* the parent's round at its latest turn */
+	u32 woke;
+	bool has_rate;
 	bool active;			/* a leaf with packets */
 	bool blocked;
 
@@ -59,12 +66,14 @@ struct hrr_node {
 	u32 ready;			/* children in the ring */
 	u32 backlogged;			/* the blocked ones too */
 	u32 round;
+	struct hrr_rank *rank;		/* for hrr_prio.h */
 };
 
 /* Zeroed, then given a quantum. */
 struct hrr {
 	struct hrr_node *lone;		/* the only leaf with packets, not yet in the tree */
 	struct surplus surplus;
+	s64 now;			/* for hrr_prio.h */
 	struct hrr_node root;
 };
 
@@ -89,16 +98,60 @@ static __always_inline s64 hrr_earning(const struct hrr_node *p, const struct hr
 	return ((s64)(min(v->share, p->share_max) * p->unit - 1) >> p->shift) + 1;
 }
 
+/* A share of 1 << scale earns a unit. */
+static __always_inline void hrr_start_round(const struct hrr *s, struct hrr_node *p)
+{
+	int room = __fls(p->ready) + 1 + HRR_MEAN_BITS;
+	int scale = fls64(p->ready_shares) - room;
+
+	if (likely(scale <= p->lightest))
+		scale = p->lightest;
+	else if (p->ready < HRR_FEW)
+		scale += HRR_FEW_BITS;
+	p->shift = max(scale - HRR_FRACTION, 0);
+	p->unit = (u64)s->surplus.unit << (HRR_FRACTION + p->shift - scale);
+	p->share_max = 1ULL << (scale + room);
+	p->last = p->ring.first->prev;
+	p->round++;
+}
+
+/* @v has a rate, and wakes beside siblings that are ready. Returns whether it goes first. */
+static inline bool hrr_draw(const struct hrr *s, struct hrr_node *p, struct hrr_node *v)
+{
+	s64 earning, balance;
+	u32 rounds;
+
+	if (!p->last)
+		hrr_start_round(s, p);
+	earning = hrr_earning(p, v);
+	rounds = p->round - v->served;
+	if (rounds) {
+		/* The rounds that it missed repay its debt. Both factors are cut to fit. */
+		s64 repaid = min(earning, 1LL << 40) * min(rounds - 1, 1U << 22);
+
+		balance = earning + min(v->credit + repaid, 0LL);
+	} else {
+		balance = v->credit + (v->woke == p->round ? v->undrawn : 0);
+	}
+	v->credit = min(balance, (s64)s->surplus.unit << HRR_FRACTION);
+	v->undrawn = balance - v->credit;
+	v->served = p->round;
+	v->woke = p->round;
+	return v->credit > 0;
+}
+
 /*
- * @v has become ready. If a block kept it from its turn in this round, or from
- * the rest of it, it goes to the end of the round and so loses nothing.
+ * @v has become ready; with @s, because a leaf wakes. If a block kept it from its turn in
+ * this round, or from the rest of it, it goes to the end of the round and so loses nothing.
  */
-static __always_inline void hrr_enter(struct hrr_node *v)
+static __always_inline void __hrr_enter(const struct hrr *s, struct hrr_node *v)
 {
 	struct hrr_node *p;
 
 	for (; (p = v->parent); v = p) {
-		if (p->last && (v->served != p->round || v->credit > 0)) {
+		if (s && v->has_rate && p->ready && hrr_draw(s, p, v)) {
+			pick_queue_prepend(&p->ring, &v->link);
+		} else if (p->last && (v->served != p->round || v->credit > 0)) {
 			struct pick_queue next_round = { p->last->next };
 
 			pick_queue_append(&next_round, &v->link);
@@ -110,6 +163,11 @@ static __always_inline void hrr_enter(struct hrr_node *v)
 		if (p->ready++ || p->blocked)
 			break;
 	}
+}
+
+static __always_inline void hrr_enter(struct hrr_node *v)
+{
+	__hrr_enter(NULL, v);
 }
 
 /* @v is no longer ready. */
@@ -127,24 +185,25 @@ static __always_inline void hrr_leave(struct hrr_node *v)
 	}
 }
 
-/* A newcomer waits for the next round, at each level that was idle. */
-static inline void hrr_join(struct hrr_node *leaf)
+/* A newcomer with a weight waits for the next round, at each level that was idle. */
+static inline void hrr_join(const struct hrr *s, struct hrr_node *leaf)
 {
 	struct hrr_node *v, *p;
 
 	for (v = leaf; (p = v->parent); v = p) {
-		v->served = p->round;
+		if (!v->has_rate)
+			v->served = p->round;
 		if (p->backlogged++)
 			break;
 	}
 	leaf->active = true;
-	hrr_enter(leaf);
+	__hrr_enter(s, leaf);
 }
 
 static __always_inline void hrr_join_lone(struct hrr *s)
 {
 	if (s->lone)
-		hrr_join(s->lone);
+		hrr_join(s, s->lone);
 	s->lone = NULL;
 }
 
@@ -156,12 +215,12 @@ static __always_inline void hrr_activate(struct hrr *s, struct hrr_node *leaf)
 		return;
 	}
 	hrr_join_lone(s);
-	hrr_join(leaf);
+	hrr_join(s, leaf);
 }
 
 /*
- * Credit is lost. Debt is kept, unless no sibling waits to be repaid. The nodes
- * that this leaves without packets must not be blocked.
+ * Debt is kept, unless no sibling waits to be repaid. Only a node with a rate keeps credit.
+ * The nodes that this leaves without packets must not be blocked.
  */
 static __always_inline void hrr_deactivate(struct hrr *s, struct hrr_node *leaf)
 {
@@ -175,7 +234,8 @@ static __always_inline void hrr_deactivate(struct hrr *s, struct hrr_node *leaf)
 	hrr_leave(leaf);
 	for (v = leaf; (p = v->parent); v = p) {
 		if (--p->backlogged) {
-			v->credit = min_t(s64, v->credit, 0);
+			if (!v->has_rate)
+				v->credit = min_t(s64, v->credit, 0);
 			break;
 		}
 		v->credit = 0;
@@ -196,23 +256,6 @@ static __always_inline void hrr_unblock(struct hrr_node *v)
 	v->blocked = false;
 	if (hrr_ready(v))
 		hrr_enter(v);
-}
-
-/* A share of 1 << scale earns a unit. */
-static __always_inline void hrr_start_round(const struct hrr *s, struct hrr_node *p)
-{
-	int room = __fls(p->ready) + 1 + HRR_MEAN_BITS;
-	int scale = fls64(p->ready_shares) - room;
-
-	if (likely(scale <= p->lightest))
-		scale = p->lightest;
-	else if (p->ready < HRR_FEW)
-		scale += HRR_FEW_BITS;
-	p->shift = max(scale - HRR_FRACTION, 0);
-	p->unit = (u64)s->surplus.unit << (HRR_FRACTION + p->shift - scale);
-	p->share_max = 1ULL << (scale + room);
-	p->last = p->ring.first->prev;
-	p->round++;
 }
 
 static __always_inline void hrr_end_turn(struct hrr_node *p)
@@ -295,6 +338,13 @@ static inline void hrr_set_share(struct hrr_node *v, u64 share)
 	if (hrr_ready(v))
 		v->parent->ready_shares += share - v->share;
 	v->share = share;
+}
+
+/* Make the idle @v a sibling of @model, which has a weight, with the same. */
+static inline void hrr_copy_share(struct hrr_node *v, const struct hrr_node *model)
+{
+	v->parent = model->parent;
+	v->share = model->share;
 }
 
 /*

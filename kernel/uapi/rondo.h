@@ -27,9 +27,9 @@ enum {
 	TCA_RONDO_MPU,		/* Q  u32 */
 	TCA_RONDO_FRAMING,	/* Q  u32, RONDO_FRAMING_* */
 	TCA_RONDO_INGRESS,	/* Q  u32, 0 or 1 */
-	TCA_RONDO_QUANTUM,	/* Q, and C of pdrr: u32, 0 is auto */
+	TCA_RONDO_QUANTUM,	/* Q, and C of pdrr and hrr: u32, 0 is auto */
 	TCA_RONDO_WEIGHTS,	/* Q  u32[], for minors 1 and up; not dumped */
-	TCA_RONDO_DEFAULT,	/* Q  u32 minor, 0 is none */
+	TCA_RONDO_DEFAULT,	/* Q, and C of hrr: u32 minor, 0 is none */
 	TCA_RONDO_FWMARK,	/* Q  u32 mask without gaps, 0 is none */
 	TCA_RONDO_LIMIT,	/* QC u32 packets, 0 is auto */
 	TCA_RONDO_MEMORY_LIMIT,	/* Q  u32, 0 is auto */
@@ -45,7 +45,7 @@ enum {
 	TCA_RONDO_DSCP,		/* C  u64, bit n for code point n */
 	TCA_RONDO_RATE,		/* C  of arr, hrr and wf: u64, 0 is none */
 	TCA_RONDO_DELAY,	/* C  of arr and wf: u32, 0 is none */
-	TCA_RONDO_BURST,	/* C  of arr and wf: u32, 0 is auto */
+	TCA_RONDO_BURST,	/* C  of arr, hrr and wf: u32, 0 is auto */
 	TCA_RONDO_MAXPKT,	/* C  of arr: u32, 0 is auto */
 	TCA_RONDO_JITTER,	/* C  of wf: u32, 0 is auto */
 	TCA_RONDO_LOSS,		/* C  of wf: u32 parts per 10^9, 0 is none */
@@ -65,9 +65,17 @@ enum {
 	TCA_RONDO_ACK_FILTER,	/* QC u32, RONDO_ACK_* */
 	TCA_RONDO_L4S,		/* QC u32, RONDO_L4S_* */
 	TCA_RONDO_NAME,		/* C  string of UTF-8, ending in NUL; empty is none */
-
-	TCA_RONDO_ADDRESS = 70,	/* C  struct tc_rondo_prefix[]; empty is none */
+	TCA_RONDO_ADDRESS,	/* C  struct tc_rondo_prefix[]; empty is none */
 	TCA_RONDO_MATCH,	/* Q  u32, RONDO_MATCH_* */
+	TCA_RONDO_PRIO,		/* C  s32, the lower goes first */
+	TCA_RONDO_CBURST,	/* C  u32, 0 is none */
+	TCA_RONDO_PEAK,		/* C  u64, 0 is none */
+	TCA_RONDO_PER_FLOW,	/* C  u32, 0 or 1 */
+	TCA_RONDO_HOST_CEIL,	/* QC u64, 0 is none, or in a class the qdisc's */
+	TCA_RONDO_COMPAT,	/* Q  of hrr: u32, RONDO_COMPAT_* */
+	TCA_RONDO_R2Q,		/* Q  of hrr: u32, 0 is auto */
+	TCA_RONDO_DIRECT_QLEN,	/* Q  of hrr: u32 packets, 0 is auto */
+	TCA_RONDO_MTU,		/* C  of hrr: u32, 0 is auto */
 	__TCA_RONDO_MAX
 };
 
@@ -163,6 +171,11 @@ enum {
 };
 
 enum {
+	RONDO_COMPAT_NONE,
+	RONDO_COMPAT_HTB,
+};
+
+enum {
 	RONDO_PROFILE_AUTO,
 	RONDO_PROFILE_CBR,
 	RONDO_PROFILE_RTVBR,
@@ -204,6 +217,10 @@ enum {
 #define RONDO_MAXPKT_MAX	(1 << 17)
 #define RONDO_LOSS_MIN		100		/* 1e-7 */
 #define RONDO_LOSS_MAX		100000000	/* 0.1 */
+#define RONDO_CBURST_MAX	(1 << 30)
+#define RONDO_PRIO_MIN		(-8)
+#define RONDO_PRIO_MAX		7
+#define RONDO_R2Q_MAX		(1 << 30)
 #define RONDO_Z_MAX		64
 #define RONDO_WMAX_MAX		(1 << 30)
 #define RONDO_NAME_MAX		63		/* bytes, without the NUL */

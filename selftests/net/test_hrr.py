@@ -182,7 +182,6 @@ def the_tree_changes_under_traffic(t):
     traffic.at(0.5)
     net.cls(3, "rate 1mbit", 1)
     net.refused("class del dev r1 classid 1:1", "children")
-    net.refused(net.class_line(3, "", 2), "parent")
     net.refused(net.class_line(4, "weight 2", 1), "rate", "weight")
     net.refused("qdisc add dev r1 parent 1:1 pfifo", "children")
     first, other, child = traffic.wait()

@@ -31,7 +31,8 @@ static void put_options(const struct option *options)
 {
 	for (const struct option *o = options; o->attr; o++) {
 		bool wide = o->attr == TCA_RONDO_BANDWIDTH || o->attr == TCA_RONDO_RATE ||
-			    o->attr == TCA_RONDO_CEIL || o->attr == TCA_RONDO_DSCP;
+			    o->attr == TCA_RONDO_CEIL || o->attr == TCA_RONDO_DSCP ||
+			    o->attr == TCA_RONDO_PEAK || o->attr == TCA_RONDO_HOST_CEIL;
 		int size = wide ? sizeof(u64) : sizeof(u32);
 
 		if (o->text)

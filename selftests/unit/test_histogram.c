@@ -26,7 +26,7 @@ static u32 percentile(const struct rondo_histogram *d, u32 percent)
 /* The accuracy that histogram.h states. */
 static void check_close(u32 got, u32 exact)
 {
-	CHECK_MSG(llabs((s64)got - exact) <= exact / 4 + 4, "%u for %u", got, exact);
+	CHECK_MSG(llabs((s64)got - exact) <= exact / 4 + 16, "%u for %u", got, exact);
 }
 
 static int ascending(const void *a, const void *b)

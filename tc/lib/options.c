@@ -79,6 +79,12 @@ static const char *const modes[] = {
 	[RONDO_MODE_SHARP] = "sharp",
 };
 
+static const char *const compats[] = {
+	[RONDO_COMPAT_NONE] = "none",
+	[RONDO_COMPAT_HTB] = "htb",
+};
+
+static const char *const competitors[] = { "per-class", "per-flow" };
 static const char *const directions[] = { "egress", "ingress" };
 static const char *const ecns[] = { "noecn", "ecn" };
 static const char *const splits[] = { "no-split-gso", "split-gso" };
@@ -120,7 +126,7 @@ const struct opt options[] = {
 	}, {
 		.attr = TCA_RONDO_QUANTUM, .word = "quantum", .key = "quantum_bytes",
 		.type = VALUE_SIZE, .min = RONDO_QUANTUM_MIN, .max = RONDO_QUANTUM_MAX,
-		.unset = "auto", .qdiscs = ALL, .classes = PDRR, .flags = OPTION_SHARE,
+		.unset = "auto", .qdiscs = ALL, .classes = PDRR | HRR, .flags = OPTION_SHARE,
 		.help = "bytes served in a round",
 	}, {
 		.attr = TCA_RONDO_WEIGHTS, .word = "weights",
@@ -136,7 +142,14 @@ const struct opt options[] = {
 		.attr = TCA_RONDO_RATE, .word = "rate", .key = "rate_bits_per_s",
 		.part_attr = TCA_RONDO_RATE_PART,
 		.type = VALUE_RATE, .min = RONDO_RATE_MIN, .max = RONDO_RATE_MAX,
-		.unset = "none", .classes = ARR | HRR | WF, .flags = OPTION_SHARE,
+		.unset = "none", .classes = ARR | WF, .flags = OPTION_SHARE,
+		.help = "assured rate, in place of a weight",
+	}, {
+		/* The kernel takes a rate below RONDO_RATE_MIN under "compat htb" alone. */
+		.attr = TCA_RONDO_RATE, .word = "rate", .key = "rate_bits_per_s",
+		.part_attr = TCA_RONDO_RATE_PART,
+		.type = VALUE_RATE, .min = 1, .max = RONDO_RATE_MAX,
+		.unset = "none", .classes = HRR, .flags = OPTION_SHARE,
 		.help = "assured rate, in place of a weight",
 	}, {
 		.attr = TCA_RONDO_DELAY, .word = "delay", .key = "delay_us",
@@ -144,9 +157,9 @@ const struct opt options[] = {
 		.unset = "none", .classes = ARR | WF, .flags = OPTION_CONTRACT,
 		.help = "delay asked for within rate and burst",
 	}, {
-		.attr = TCA_RONDO_BURST, .word = "burst", .key = "burst_bytes",
+		.attr = TCA_RONDO_BURST, .word = "burst", .alias = "buffer", .key = "burst_bytes",
 		.type = VALUE_SIZE, .min = RONDO_BURST_MIN, .max = RONDO_BURST_MAX,
-		.unset = "auto", .classes = ARR | WF, .flags = OPTION_CONTRACT,
+		.unset = "auto", .classes = ARR | HRR | WF, .flags = OPTION_CONTRACT,
 		.help = "bytes that may arrive at once",
 	}, {
 		.attr = TCA_RONDO_MAXPKT, .word = "maxpkt", .key = "maxpkt_bytes",
@@ -176,6 +189,34 @@ const struct opt options[] = {
 		.unset = "none", .off = "noceil", .classes = ALL,
 		.help = "highest rate",
 	}, {
+		.attr = TCA_RONDO_CBURST, .word = "cburst", .alias = "cbuffer", .key = "cburst_bytes",
+		.type = VALUE_SIZE, .min = RONDO_BURST_MIN, .max = RONDO_CBURST_MAX,
+		.unset = "none", .classes = ALL,
+		.help = "bytes that an idle class saves under ceil",
+	}, {
+		.attr = TCA_RONDO_PEAK, .word = "peak", .key = "peak_bits_per_s",
+		.type = VALUE_RATE, .min = RONDO_RATE_MIN, .max = RONDO_RATE_MAX,
+		.unset = "none", .classes = ALL,
+		.help = "highest rate at which cburst is spent",
+	}, {
+		.attr = TCA_RONDO_MTU, .word = "mtu", .key = "mtu_bytes",
+		.type = VALUE_SIZE, .min = RONDO_MAXPKT_MIN, .max = RONDO_MAXPKT_MAX,
+		.unset = "auto", .classes = HRR, .flags = OPTION_CONTRACT,
+		.help = "htb's default for burst and cburst",
+	}, {
+		.attr = TCA_RONDO_PRIO, .word = "prio", .key = "prio",
+		.type = VALUE_INT, .min = RONDO_PRIO_MIN, .max = RONDO_PRIO_MAX, .classes = ALL,
+		.help = "among siblings, the lower goes first",
+	}, {
+		.attr = TCA_RONDO_PER_FLOW, .key = "per_flow",
+		.type = VALUE_BOOL, .names = competitors, .max = 1, .classes = ALL,
+		.help = "whether each flow has the share and ceil",
+	}, {
+		.attr = TCA_RONDO_HOST_CEIL, .word = "host-ceil", .key = "host_ceil_bits_per_s",
+		.type = VALUE_RATE, .min = RONDO_RATE_MIN, .max = RONDO_RATE_MAX,
+		.unset = "none", .qdiscs = ALL, .classes = ALL,
+		.help = "highest rate of each host",
+	}, {
 		.attr = TCA_RONDO_ADDRESS, .word = "address", .key = "address",
 		.type = VALUE_PREFIXES, .min = 1, .max = RONDO_ADDRESS_MAX,
 		.unset = "none", .classes = ALL,
@@ -195,7 +236,8 @@ const struct opt options[] = {
 		.help = "whether the DSCP is cleared",
 	}, {
 		.attr = TCA_RONDO_DEFAULT, .word = "default", .key = "default_minor",
-		.type = VALUE_MINOR, .max = RONDO_MINOR_MAX, .unset = "none", .qdiscs = ALL,
+		.type = VALUE_MINOR, .max = RONDO_MINOR_MAX, .unset = "none",
+		.qdiscs = ALL, .classes = HRR,
 		.help = "class of packets that nothing else places",
 	}, {
 		.attr = TCA_RONDO_FWMARK, .word = "fwmark", .key = "fwmark_mask",
@@ -279,6 +321,19 @@ const struct opt options[] = {
 		.unset = "none", .qdiscs = HRR,
 		.help = "most that siblings' weights may add up to",
 	}, {
+		.attr = TCA_RONDO_COMPAT, .word = "compat", .key = "compat",
+		.type = VALUE_CHOICE, .names = compats, .max = RONDO_COMPAT_HTB, .qdiscs = HRR,
+		.help = "whose defaults and sharing to follow",
+	}, {
+		.attr = TCA_RONDO_R2Q, .word = "r2q", .key = "r2q",
+		.type = VALUE_COUNT, .min = 1, .max = RONDO_R2Q_MAX, .unset = "auto", .qdiscs = HRR,
+		.help = "htb's divisor from rate to quantum",
+	}, {
+		.attr = TCA_RONDO_DIRECT_QLEN, .word = "direct_qlen", .key = "direct_qlen_packets",
+		.type = VALUE_COUNT, .min = 1, .max = RONDO_LIMIT_MAX,
+		.unset = "auto", .qdiscs = HRR,
+		.help = "most unclassified packets queued",
+	}, {
 		.attr = TCA_RONDO_NAME, .word = "name", .key = "name",
 		.type = VALUE_TEXT, .min = 1, .max = RONDO_NAME_MAX,
 		.unset = "none", .classes = ALL,
@@ -299,6 +354,8 @@ const struct synonym synonyms[] = {
 	{ "hosts",		"dual-srchost", "dual-dsthost" },
 	{ "triple-isolate",	"dual-srchost", "dual-dsthost" },
 	{ "diffserv",		"diffserv4", NULL },
+	{ "maxburst",		"burst", NULL },
+	{ "cmaxburst",		"cburst", NULL },
 	{}
 };
 
@@ -306,6 +363,8 @@ const struct refused_word refused_words[] = {
 	{ "autorate-ingress",
 	  "give \"bandwidth RATE\", and if the link varies, have a script change it as it runs" },
 	{ "via-ethernet", "leave it out, since \"overhead\" counts from the IP header" },
+	{ "linklayer", "give the qdisc \"atm\" or \"noatm\", and its \"overhead\"" },
+	{ "offload", "leave it out, since the shaping is done in software" },
 	{}
 };
 

@@ -70,14 +70,14 @@ struct opt {
 	const char *help;
 };
 
-/* A word of cake that is taken as one of ours. */
+/* A word of cake or htb that is taken as one of ours. */
 struct synonym {
 	const char *word;
 	const char *means;
 	const char *for_downloads;	/* if not NULL, it means this with "ingress" or on an ifb */
 };
 
-/* A word of cake that has no counterpart. */
+/* A word of cake or htb that has no counterpart. */
 struct refused_word {
 	const char *word;
 	const char *advice;

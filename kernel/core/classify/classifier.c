@@ -12,13 +12,18 @@ int rondo_classifier_init(struct rondo_classifier *c, struct Qdisc *sch,
 {
 	c->sch = sch;
 	get_random_bytes(&c->headers.key, sizeof(c->headers.key));
-	return tcf_block_get(&c->block, &c->filter_list, sch, extack);
+	return tcf_block_get(&c->rules.block, &c->rules.filter_list, sch, extack);
 }
 
 /* Remove the filters. They unbind from their classes, which must therefore still exist. */
 void rondo_classifier_unbind(struct rondo_classifier *c)
 {
-	tcf_block_put(c->block);
+	struct rondo_class_common *class;
+
+	tcf_block_put(c->rules.block);
+	for (class = rondo_classifier_next(c, 0); class;
+	     class = rondo_classifier_next(c, class->minor))
+		rondo_rules_free(class);
 }
 
 void rondo_classifier_destroy(struct rondo_classifier *c)
@@ -49,6 +54,33 @@ int rondo_classifier_reserve(struct rondo_classifier *c, u16 minor)
 	return 0;
 }
 
+/* Give @class empty rules, unless it has some. Packets read them only once it is inner. */
+int rondo_rules_alloc(struct rondo_classifier *c, struct rondo_class_common *class)
+{
+	struct rondo_rules *rules;
+
+	ASSERT_RTNL();
+	if (class->rules)
+		return 0;
+	rules = kzalloc(sizeof(*rules), GFP_KERNEL_ACCOUNT);
+	if (!rules || tcf_block_get(&rules->block, &rules->filter_list, c->sch, NULL)) {
+		kfree(rules);
+		return -ENOMEM;
+	}
+	class->rules = rules;
+	c->has_class_rules = true;
+	return 0;
+}
+
+/* No packet can reach @class any more. Its filters unbind from the classes that they name. */
+void rondo_rules_free(struct rondo_class_common *class)
+{
+	if (class->rules)
+		tcf_block_put(class->rules->block);
+	kfree(class->rules);
+	class->rules = NULL;
+}
+
 /* Enter @class under @minor, or with NULL remove the class that is there. */
 void rondo_classifier_set(struct rondo_classifier *c, u16 minor, struct rondo_class_common *class)
 {
@@ -56,22 +88,23 @@ void rondo_classifier_set(struct rondo_classifier *c, u16 minor, struct rondo_cl
 	c->table[minor / RONDO_PAGE_CLASSES][minor % RONDO_PAGE_CLASSES] = class;
 }
 
-static struct rondo_class_common *rondo_find_leaf(const struct rondo_classifier *c, u32 minor)
+static struct rondo_class_common *rondo_find(const struct rondo_classifier *c, u32 minor)
 {
-	struct rondo_class_common *class;
-
-	class = minor <= RONDO_MINOR_MAX ? rondo_classifier_find(c, minor) : NULL;
-	return class && !class->is_inner ? class : NULL;
+	return minor <= RONDO_MINOR_MAX ? rondo_classifier_find(c, minor) : NULL;
 }
 
-/* Call this after any change to the classes or to c->dscp, in the same hold of the lock. */
+/* Call this after any change to the classes or to c->rules, in the same hold of the lock. */
 void rondo_classifier_configure(struct rondo_classifier *c, u32 fwmark, u16 default_minor,
 				struct rondo_class_common *unclassified)
 {
+	struct rondo_class_common *class = rondo_find(c, default_minor);
+
 	rondo_assert_locked(c->sch);
-	c->fallback = rondo_find_leaf(c, default_minor) ?: unclassified;
+	c->fallback = class && !class->is_inner ? class : unclassified;
+	c->rules.default_minor = class && class->is_inner ? default_minor : 0;
 	c->fwmark = fwmark;
-	c->reads_packet = fwmark || c->prefixes.count || c->dscp.taken;
+	c->reads_packet = fwmark || c->prefixes.count || c->rules.dscp.taken ||
+			  c->rules.default_minor;
 }
 
 /* Choose the address of a packet that the prefixes are matched to. */
@@ -146,15 +179,18 @@ void rondo_dscp_map_set(struct rondo_dscp_map *map, u64 code_points, u16 minor)
 		map->minor[__ffs64(code_points)] = minor;
 }
 
-/* Returns NULL if the filters name no leaf, and ERR_PTR(-TC_ACT_*) if they end the packet's way. */
+/* Returns NULL if the filters name no class, and ERR_PTR(-TC_ACT_*) if they end the packet's way. */
 static struct rondo_class_common *rondo_run_filters(struct rondo_classifier *c, struct sk_buff *skb,
-						    const struct tcf_proto *filters)
+						    const struct rondo_rules *rules)
 {
+	const struct tcf_proto *filters = rcu_dereference_bh(rules->filter_list);
+	u32 handle = c->sch->handle, priority = skb->priority;
 	struct rondo_class_common *class;
-	u32 handle = c->sch->handle;
 	struct tcf_result res = {};
 	int verdict;
 
+	if (!filters)
+		return NULL;
 	verdict = tcf_classify_qdisc(skb, filters, &res, false);
 	switch (verdict) {
 	case TC_ACT_QUEUED:
@@ -165,13 +201,13 @@ static struct rondo_class_common *rondo_run_filters(struct rondo_classifier *c, 
 		return ERR_PTR(-verdict);
 	}
 
-	class = rondo_find_leaf(c, skb->priority ^ handle);
+	class = skb->priority != priority ? rondo_find(c, skb->priority ^ handle) : NULL;
 	if (class || verdict == TC_ACT_UNSPEC)
 		return class;
 	/* A BPF program gives the minor alone. */
 	if (TC_H_MAJ(res.classid) && TC_H_MAJ(res.classid) != handle)
 		return NULL;
-	return rondo_find_leaf(c, TC_H_MIN(res.classid));
+	return rondo_find(c, TC_H_MIN(res.classid));
 }
 
 /*
@@ -210,25 +246,56 @@ static u16 rondo_match_address(struct rondo_classifier *c, const struct sk_buff 
 	return rondo_prefixes_match(&c->prefixes, v6, addr) ?: c->prefixes.any[v6];
 }
 
+static struct rondo_class_common *rondo_match_dscp(struct rondo_classifier *c, struct sk_buff *skb,
+						   const struct rondo_rules *rules)
+{
+	int dscp = rules->dscp.taken ? rondo_read_dscp(&c->headers, skb) : -1;
+
+	return dscp >= 0 ? rondo_find(c, rules->dscp.minor[dscp]) : NULL;
+}
+
+/* Follow the rules of the inner @class. They can form a loop, which ends as if none had matched. */
+static noinline struct rondo_class_common *
+rondo_descend(struct rondo_classifier *c, struct sk_buff *skb, struct rondo_class_common *class)
+{
+	int steps;
+
+	for (steps = 0; steps < RONDO_DEPTH_MAX; steps++) {
+		const struct rondo_rules *rules = class->rules;
+
+		class = rondo_run_filters(c, skb, rules) ?: rondo_match_dscp(c, skb, rules) ?:
+			rondo_find(c, rules->default_minor);
+		if (IS_ERR_OR_NULL(class) || !class->is_inner)
+			return class;
+	}
+	return NULL;
+}
+
+/* The leaf that a rule leads to, if it has named @class. */
+static __always_inline struct rondo_class_common *
+rondo_leaf_of(struct rondo_classifier *c, struct sk_buff *skb, struct rondo_class_common *class)
+{
+	return !IS_ERR_OR_NULL(class) && class->is_inner ? rondo_descend(c, skb, class) : class;
+}
+
 /* The rest of rondo_classify(), for a packet whose priority names no leaf. */
 struct rondo_class_common *rondo_classify_by_rules(struct rondo_classifier *c, struct sk_buff *skb)
 {
-	struct tcf_proto *filters = rcu_dereference_bh(c->filter_list);
-	struct rondo_class_common *class = NULL;
+	struct rondo_class_common *class;
 
 	rondo_assert_locked(c->sch);
-	if (filters)
-		class = rondo_run_filters(c, skb, filters);
+	class = rondo_leaf_of(c, skb, rondo_find(c, skb->priority ^ c->sch->handle));
+	if (!class && rcu_access_pointer(c->rules.filter_list))
+		class = rondo_leaf_of(c, skb, rondo_run_filters(c, skb, &c->rules));
 	if (!class && c->fwmark)
-		class = rondo_find_leaf(c, (skb->mark & c->fwmark) >> __ffs(c->fwmark));
+		class = rondo_leaf_of(c, skb,
+				      rondo_find(c, (skb->mark & c->fwmark) >> __ffs(c->fwmark)));
 	if (!class && c->prefixes.count)
-		class = rondo_find_leaf(c, rondo_match_address(c, skb));
-	if (!class && c->dscp.taken) {
-		int dscp = rondo_read_dscp(&c->headers, skb);
-
-		if (dscp >= 0)
-			class = rondo_find_leaf(c, c->dscp.minor[dscp]);
-	}
+		class = rondo_leaf_of(c, skb, rondo_find(c, rondo_match_address(c, skb)));
+	if (!class)
+		class = rondo_leaf_of(c, skb, rondo_match_dscp(c, skb, &c->rules));
+	if (!class && c->rules.default_minor)
+		class = rondo_descend(c, skb, rondo_find(c, c->rules.default_minor));
 	return class ?: c->fallback;
 }
 EXPORT_SYMBOL_GPL(rondo_classify_by_rules);

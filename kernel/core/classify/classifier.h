@@ -7,6 +7,9 @@
  * unclassified. The priority is read again after the filters, whose actions may
  * have set it.
  *
+ * Where a rule names an inner class, that class's own rules go on: its filters, the
+ * DSCP and its `default`. If they reach no leaf, the qdisc's next rule is tried.
+ *
  * The classifier changes under both RTNL and the qdisc lock, so either is enough
  * to read it.
  */
@@ -20,16 +23,25 @@
 #include "headers.h"
 #include "prefixes.h"
 
-/* The part of a class that the classifier knows. */
-struct rondo_class_common {
-	u32 filters;			/* bound to the class; under RTNL alone */
-	u16 minor;			/* 0 for the unclassified queue */
-	bool is_inner;			/* has children, and so takes no packets */
-};
-
 struct rondo_dscp_map {
 	u64 taken;			/* bit n: code point n names a class */
 	u16 minor[64];
+};
+
+/* The rules that the qdisc and an inner class both have. */
+struct rondo_rules {
+	struct tcf_proto __rcu *filter_list;
+	struct tcf_block *block;
+	u16 default_minor;
+	struct rondo_dscp_map dscp;
+};
+
+/* The part of a class that the classifier knows. */
+struct rondo_class_common {
+	struct rondo_rules *rules;	/* NULL only if it has never had children */
+	u32 filters;			/* bound to the class; under RTNL alone */
+	u16 minor;			/* 0 for the unclassified queue */
+	bool is_inner;			/* has children, and so takes no packets */
 };
 
 /* The table of classes has one page for each high byte of a minor that was ever used. */
@@ -37,16 +49,15 @@ struct rondo_dscp_map {
 
 struct rondo_classifier {
 	struct rondo_class_common *fallback;	/* the default class, or the unclassified queue */
-	struct tcf_proto __rcu *filter_list;
-	bool reads_packet;			/* fwmark, address or dscp is in use */
+	bool reads_packet;			/* fwmark, address, dscp or an inner default */
+	bool has_class_rules;			/* some class has had rules */
 	u8 match_side;				/* of the address that @prefixes are matched to */
 	bool match_nat;				/* that address is the one behind NAT */
 	u32 fwmark;
 	struct rondo_headers headers;		/* of the packet that is arriving */
 	struct rondo_prefixes prefixes;
 	struct Qdisc *sch;
-	struct tcf_block *block;
-	struct rondo_dscp_map dscp;
+	struct rondo_rules rules;
 	struct rondo_class_common **table[(RONDO_MINOR_MAX + 1) / RONDO_PAGE_CLASSES];
 };
 
@@ -55,6 +66,8 @@ int rondo_classifier_init(struct rondo_classifier *c, struct Qdisc *sch,
 void rondo_classifier_unbind(struct rondo_classifier *c);
 void rondo_classifier_destroy(struct rondo_classifier *c);
 int rondo_classifier_reserve(struct rondo_classifier *c, u16 minor);
+int rondo_rules_alloc(struct rondo_classifier *c, struct rondo_class_common *class);
+void rondo_rules_free(struct rondo_class_common *class);
 void rondo_classifier_set(struct rondo_classifier *c, u16 minor, struct rondo_class_common *class);
 void rondo_classifier_configure(struct rondo_classifier *c, u32 fwmark, u16 default_minor,
 				struct rondo_class_common *unclassified);
@@ -91,8 +104,10 @@ rondo_classify(struct rondo_classifier *c, struct sk_buff *skb, u32 handle, bool
 		class = rondo_classifier_find(c, minor);
 		if (likely(class && !(tree && class->is_inner)))
 			return class;
+		if (tree && class)
+			return rondo_classify_by_rules(c, skb);
 	}
-	if (!rcu_access_pointer(c->filter_list) && !c->reads_packet)
+	if (!rcu_access_pointer(c->rules.filter_list) && !c->reads_packet)
 		return c->fallback;
 	return rondo_classify_by_rules(c, skb);
 }

@@ -19,6 +19,8 @@
  * @old: its options before; all 0 if it is new
  * @children: the counts of its final children
  * @siblings: allocated for a leaf that gets children
+ * @dscp: the final map of its rules, if that is touched
+ * @bucket: allocated for a class that gets a cburst, or that it has given up
  * @name: that it has claimed or, after the commit, that it has given up; or NULL
  * @addresses: that it has reserved or, after the commit, that it has given up; or NULL
  * @depth: in the final tree, from 1
@@ -38,6 +40,8 @@ struct rondo_change {
 	struct rondo_class_conf conf, old;
 	struct rondo_sibling_counts children;
 	struct rondo_siblings *siblings;
+	struct rondo_dscp_map *dscp;
+	struct meter *bucket;
 	struct rondo_name *name;
 	struct rondo_addresses *addresses;
 	u8 depth;
@@ -62,11 +66,12 @@ enum rondo_source {
  * @changes: of the classes that will exist, parents before their children
  * @deletions: of those that will not, children before their parents
  * @by_minor: both of those
- * @dscp: the final map
  * @prefixes: those that the request gives, with their final owners
  * @classes: how many there will be
  * @new_classes: how many of those are new
  * @rate_classes: how many will have a rate
+ * @picker: another picker of the kind that the final state needs, or NULL
+ * @layered: the commit needs the layered picker
  * @source: how the classes were given
  * @report: for the refusal or the warnings
  * @memory: the kind's. Whatever is left here in the end is passed to kfree().
@@ -77,9 +82,10 @@ struct rondo_transaction {
 	struct rondo_change root;
 	struct list_head changes, deletions;
 	struct xarray by_minor;
-	struct rondo_dscp_map dscp;
 	struct rondo_prefixes prefixes;
 	u32 classes, new_classes, rate_classes;
+	const struct rondo_picker *picker;
+	bool layered;
 	enum rondo_source source;
 	struct rondo_report *report;
 	void *memory;

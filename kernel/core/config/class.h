@@ -23,7 +23,11 @@ static inline void rondo_class_free(const struct rondo_sched *q, struct rondo_cl
 {
 	ASSERT_RTNL();
 	gen_kill_estimator(&cl->rate_est);
+	rondo_rules_free(&cl->common);
 	kfree(cl->addresses);
+	if (rondo_kind_of(q)->class_free)
+		rondo_kind_of(q)->class_free(q, cl);
+	kfree(cl->ceil.bucket);
 	kfree(cl->children);
 	qdisc_put(cl->child);
 	kmem_cache_free(rondo_ops_of(q)->class_cache, cl);

@@ -3,6 +3,7 @@
 #include "../path/audit.h"
 #include "../path/graft.h"
 #include "class_ops.h"
+#include "derive.h"
 #include "names.h"
 #include "stats.h"
 #include "transaction.h"
@@ -112,6 +113,7 @@ static int rondo_graft(struct Qdisc *sch, unsigned long arg, struct Qdisc *new,
 
 	sch_tree_lock(sch);
 	*old = rondo_child_replace(q, cl, new);
+	rondo_derive_class(q, cl);
 	memset(&cl->delay, 0, sizeof(cl->delay));
 	sch_tree_unlock(sch);
 
@@ -143,11 +145,13 @@ static struct tcf_block *rondo_tcf_block(struct Qdisc *sch, unsigned long arg,
 {
 	struct rondo_sched *q = qdisc_priv(sch);
 
-	if (arg) {
-		NL_SET_ERR_MSG(extack, "A filter's parent must be the qdisc, not a class");
-		return NULL;
-	}
-	return q->classifier.block;
+	if (!arg)
+		return q->classifier.rules.block;
+	/* Linux asks for the block of every class whenever one is added, so touch none in vain. */
+	if (q->classifier.has_class_rules && rondo_class_from(arg)->common.rules)
+		return rondo_class_from(arg)->common.rules->block;
+	NL_SET_ERR_MSG(extack, "A filter's parent must be the qdisc, or a class that has children");
+	return NULL;
 }
 
 static unsigned long rondo_bind_tcf(struct Qdisc *sch, unsigned long parent, u32 classid)

@@ -8,23 +8,28 @@
  * Parents are committed before their children. So a class always moves below one that
  * has its final place, and the tree never has a loop.
  */
-#include "../fq/aqm.h"
 #include "../lock.h"
 #include "../path/count.h"
 #include "../path/drop.h"
 #include "../path/graft.h"
+#include "../path/layers.h"
 #include "../path/state.h"
 #include "addresses.h"
 #include "commit.h"
 #include "derive.h"
 #include "names.h"
 #include "ops.h"
+#include "placement.h"
+#include "scopes.h"
 #include "siblings.h"
 
 /* Allocate all that the commit needs. Pools that have grown stay so, whatever follows. */
 int rondo_reserve(struct rondo_sched *q, struct rondo_transaction *tx)
 {
-	bool hosts = rondo_has_hosts(tx->conf.flow_mode);
+	/* New classes come before the deleted ones go. */
+	u32 classes = q->classes + tx->new_classes, capped = rondo_capped_hosts(q, tx);
+	bool hosts = capped || rondo_has_hosts(tx->conf.flow_mode);
+	const struct rondo_kind *kind = rondo_kind_of(q);
 	struct rondo_change *change;
 
 	ASSERT_RTNL();
@@ -39,11 +44,27 @@ int rondo_reserve(struct rondo_sched *q, struct rondo_transaction *tx)
 			if (!change->siblings)
 				return rondo_no_memory(tx->report);
 		}
+		if (change->conf.cburst && !cl->ceil.bucket) {
+			change->bucket = kzalloc(sizeof(*change->bucket), GFP_KERNEL_ACCOUNT);
+			if (!change->bucket)
+				return rondo_no_memory(tx->report);
+		}
 	}
-	/* New classes come before the deleted ones go. */
-	if (rondo_fq_reserve(&q->fq, q->classes + tx->new_classes, hosts))
+	if (rondo_placement_reserve(q, tx, rondo_fq_flows(&q->fq, classes, capped)) ||
+	    rondo_fq_reserve(&q->fq, classes, hosts, capped) ||
+	    (kind->reserve && kind->reserve(q, tx)))
 		return rondo_no_memory(tx->report);
-	return rondo_addresses_reserve(q, tx);
+	return rondo_addresses_reserve(q, tx) ?: rondo_scopes_reserve(q, tx);
+}
+
+/* Count a class into the qdisc, with a @sign of 1, or out, with -1. */
+static void rondo_count_class(struct rondo_sched *q, const struct rondo_class_conf *conf, int sign)
+{
+	q->classes += sign;
+	q->rate_classes += conf->rate ? sign : 0;
+	q->prio_classes += conf->prio ? sign : 0;
+	q->per_flow_classes += conf->per_flow ? sign : 0;
+	q->host_ceil_classes += conf->host_ceil ? sign : 0;
 }
 
 /* Count @cl, with its options, into the qdisc and among its siblings. */
@@ -51,16 +72,14 @@ static void rondo_class_attach(struct rondo_sched *q, struct rondo_class *cl)
 {
 	rondo_siblings_join(q, cl);
 	rondo_classifier_set(&q->classifier, cl->common.minor, &cl->common);
-	q->classes++;
-	q->rate_classes += !!cl->conf.rate;
+	rondo_count_class(q, &cl->conf, 1);
 }
 
 static void rondo_class_detach(struct rondo_sched *q, struct rondo_class *cl)
 {
 	rondo_siblings_leave(q, cl);
 	rondo_classifier_set(&q->classifier, cl->common.minor, NULL);
-	q->classes--;
-	q->rate_classes -= !!cl->conf.rate;
+	rondo_count_class(q, &cl->conf, -1);
 }
 
 /* The leaf of @change gets its first child, and loses its packets. Returns its grafted qdisc. */
@@ -72,6 +91,7 @@ static struct Qdisc *rondo_make_inner(struct rondo_sched *q, struct rondo_change
 	swap(cl->children, change->siblings);
 	cl->children->claims.parent = &cl->leaf.claim;
 	cl->common.is_inner = true;
+	rondo_derive_class(q, cl);
 	return child;
 }
 
@@ -111,6 +131,7 @@ static void rondo_commit_class(struct rondo_sched *q, struct rondo_change *chang
 	sch_tree_lock(sch);
 	if (change->parent->siblings)
 		displaced = rondo_make_inner(q, change->parent);
+	rondo_withdraw(q, cl);
 	if (!change->is_new)
 		rondo_class_detach(q, cl);
 	if (change->moves) {
@@ -121,6 +142,8 @@ static void rondo_commit_class(struct rondo_sched *q, struct rondo_change *chang
 
 	cl->conf = change->conf;
 	cl->parent = parent;
+	if (!cl->conf.cburst != !cl->ceil.bucket)
+		swap(cl->ceil.bucket, change->bucket);
 	rondo_class_attach(q, cl);
 	rondo_siblings_update(q, parent);
 	if (rondo_kind_of(q)->class_commit)
@@ -128,10 +151,6 @@ static void rondo_commit_class(struct rondo_sched *q, struct rondo_change *chang
 	rondo_derive_class(q, cl);
 	rondo_derive_from_classes(q);
 
-	if (cl->conf.ceil != change->old.ceil) {
-		rondo_set_ceil(q, cl, cl->conf.ceil);
-		rondo_aqm_forget_drain(&cl->leaf);
-	}
 	if (change->moves)
 		rondo_subtree_wake(q, cl);
 	memset(&cl->delay, 0, sizeof(cl->delay));
@@ -149,6 +168,7 @@ static void rondo_commit_deletion(struct rondo_sched *q, struct rondo_class *cl)
 	sch_tree_lock(sch);
 	/* A grafted qdisc's last report finds the class by its minor, so this comes first. */
 	child = rondo_child_replace(q, cl, NULL);
+	rondo_withdraw(q, cl);
 	rondo_class_detach(q, cl);
 	rondo_leave_losses(cl, NULL);
 	rondo_count_on_time(q, cl, false);
@@ -168,6 +188,7 @@ static void rondo_make_leaf(struct rondo_sched *q, struct rondo_change *change)
 	sch_tree_lock(rondo_qdisc(q));
 	swap(change->cl->children, change->siblings);
 	change->cl->common.is_inner = false;
+	rondo_derive_class(q, change->cl);
 	rondo_derive_from_classes(q);
 	sch_tree_unlock(rondo_qdisc(q));
 }
@@ -185,15 +206,28 @@ static bool rondo_needs_commit(const struct rondo_sched *q, const struct rondo_t
 	       rondo_options_differ(rondo_class_schema(q), &change->conf, &change->old, 0);
 }
 
+static void rondo_commit_layered(struct rondo_sched *q, bool layered)
+{
+	if (layered == q->layered)
+		return;
+	sch_tree_lock(rondo_qdisc(q));
+	rondo_set_layered(q, q->kind_picker, layered);
+	sch_tree_unlock(rondo_qdisc(q));
+}
+
+/* Layers and other pickers come before the classes that need them, and go after those. */
 void rondo_commit(struct rondo_sched *q, struct rondo_transaction *tx)
 {
+	bool had_classes = q->classes, had_prios = q->prio_classes;
 	struct Qdisc *sch = rondo_qdisc(q);
 	struct rondo_change *change;
 
 	ASSERT_RTNL();
 	rondo_names_commit(tx);
+	rondo_commit_layered(q, q->layered || tx->layered);
 	if (tx->source != RONDO_FROM_CLASS)
 		rondo_set_conf(q, &tx->conf, tx->sizes);
+	rondo_switch_picker(q, tx->picker ?: q->kind_picker);
 	if (rondo_kind_of(q)->commit) {
 		sch_tree_lock(sch);
 		rondo_kind_of(q)->commit(q, tx);
@@ -206,9 +240,11 @@ void rondo_commit(struct rondo_sched *q, struct rondo_transaction *tx)
 		cond_resched();
 	}
 
+	rondo_scopes_commit(q, tx);
 	rondo_addresses_commit(q, tx);
 	sch_tree_lock(sch);
-	q->classifier.dscp = tx->dscp;
+	if (tx->root.dscp)
+		q->classifier.rules.dscp = *tx->root.dscp;
 	rondo_derive_from_classes(q);
 	sch_tree_unlock(sch);
 
@@ -222,7 +258,11 @@ void rondo_commit(struct rondo_sched *q, struct rondo_transaction *tx)
 		if (change->request && change->conf.limit)
 			rondo_trim(q, change->cl);
 	}
+	if (q->layered && (had_classes != !!q->classes || had_prios != !!q->prio_classes))
+		q->classes_stale = true;
 	rondo_refresh_classes(q);
+	rondo_switch_picker(q, tx->picker ?: rondo_ops_of(q)->picker);
+	rondo_commit_layered(q, tx->picker || rondo_needs_layers(q));
 	if (tx->source != RONDO_FROM_CLASS)
 		rondo_trim(q, NULL);
 }

@@ -4,8 +4,11 @@
 
 #include "../fq/aqm.h"
 #include "../lock.h"
+#include "../path/layers.h"
+#include "../path/state.h"
 #include "derive.h"
 #include "ops.h"
+#include "placement.h"
 #include "siblings.h"
 
 #define RONDO_INTERVAL_US	(100 * USEC_PER_MSEC)
@@ -58,7 +61,33 @@ static void rondo_derive_claim(struct rondo_sched *q, struct rondo_class *cl)
 		rondo_claim_add(claim);
 }
 
-/* Bring @cl up to date with its own options, those of the qdisc, and the needs of its kind. */
+static u8 rondo_flow_mode_of(const struct rondo_sched *q, const struct rondo_class *cl, bool fifo)
+{
+	u8 mode = cl->conf.per_flow ? RONDO_FLOW_FLOWS : q->conf.flow_mode;
+
+	mode = cl->conf.flow_mode ?: (fifo ? RONDO_FLOW_BLIND : mode);
+	if (mode == RONDO_FLOW_FLOWS && rondo_host_ceil(q, cl))
+		mode = q->conf.ingress ? RONDO_FLOW_DSTHOST : RONDO_FLOW_SRCHOST;
+	return q->conf.nat && rondo_has_hosts(mode) ? mode | RONDO_FLOW_NAT : mode;
+}
+
+/* The shaper keeps the ceiling of @cl, unless its gates or its kind's picker do. */
+static void rondo_derive_ceil(struct rondo_sched *q, struct rondo_class *cl)
+{
+	struct rondo_ceil_conf ceil = { cl->conf.ceil, cl->conf.peak, cl->conf.cburst };
+
+	if (cl->entity.gating & RONDO_GATE_COMPETES || q->kind_picker->due)
+		ceil.rate = 0;
+	if (rondo_ceil_matches(&cl->ceil, &ceil))
+		return;
+	rondo_set_ceil(q, cl, &ceil);
+	rondo_aqm_forget_drain(&cl->leaf);
+}
+
+/*
+ * Bring @cl up to date with its own options, those of the qdisc, and the needs of its kind.
+ * A leaf that was put to sleep with its packets wakes again.
+ */
 void rondo_derive_class(struct rondo_sched *q, struct rondo_class *cl)
 {
 	const struct rondo_class_conf *conf = &cl->conf;
@@ -67,19 +96,17 @@ void rondo_derive_class(struct rondo_sched *q, struct rondo_class *cl)
 	u32 guarded;
 
 	rondo_assert_locked(rondo_qdisc(q));
+	rondo_withdraw(q, cl);
 	if (rondo_kind_of(q)->class_derive)
 		rondo_kind_of(q)->class_derive(q, cl);
 	needs = rondo_needs_of(q, cl);
 
-	leaf->flow_mode = conf->flow_mode ?: (needs.fifo ? RONDO_FLOW_BLIND : q->conf.flow_mode);
-	if (q->conf.nat && rondo_has_hosts(leaf->flow_mode))
-		leaf->flow_mode |= RONDO_FLOW_NAT;
+	leaf->flow_mode = rondo_flow_mode_of(q, cl, needs.fifo);
 	rondo_aqm_setup(&q->fq, leaf,
 			!needs.no_aqm && (conf->aqm ?: q->conf.aqm) == RONDO_AQM_CODEL,
 			(conf->l4s ?: q->conf.l4s) == RONDO_L4S_ON, needs.min_target);
-	leaf->limit = conf->limit ?: U32_MAX;
+	leaf->limit = (cl == q->unclassified ? q->conf.direct_qlen : conf->limit) ?: U32_MAX;
 	cl->ack_filter = needs.no_aqm ? RONDO_ACK_KEEP : conf->ack_filter ?: q->conf.ack_filter;
-	rondo_choose_enqueue(q, cl);
 
 	/* What is queued already was not metered against a new contract. */
 	guarded = min_t(u64, RONDO_GUARD_FACTOR * needs.backlog, RONDO_BACKLOG_MAX);
@@ -90,6 +117,43 @@ void rondo_derive_class(struct rondo_sched *q, struct rondo_class *cl)
 
 	rondo_count_on_time(q, cl, needs.on_time);
 	rondo_derive_claim(q, cl);
+
+	rondo_place(q, cl);
+	rondo_derive_ceil(q, cl);
+	rondo_choose_enqueue(q, cl);
+	if (!cl->children)
+		rondo_subtree_wake(q, cl);
+}
+
+/* Parents come first. Recurses at most RONDO_DEPTH_MAX deep. */
+static void rondo_derive_tree(struct rondo_sched *q, const struct rondo_siblings *siblings)
+{
+	struct rb_node *node;
+
+	for (node = rb_first(&siblings->members); node; node = rb_next(node)) {
+		struct rondo_class *cl = rb_entry(node, struct rondo_class, sibling);
+
+		rondo_derive_class(q, cl);
+		if (cl->children)
+			rondo_derive_tree(q, cl->children);
+	}
+}
+
+/* Hand all classes to another @picker of their kind, in one hold of the lock. */
+void rondo_switch_picker(struct rondo_sched *q, const struct rondo_picker *picker)
+{
+	struct rondo_class *cl;
+
+	ASSERT_RTNL();
+	if (picker == q->kind_picker)
+		return;
+	sch_tree_lock(rondo_qdisc(q));
+	for (cl = q->unclassified; cl; cl = rondo_class_next(q, cl))
+		rondo_subtree_sleep(q, cl);
+	rondo_set_layered(q, picker, true);
+	rondo_derive_class(q, q->unclassified);
+	rondo_derive_tree(q, &q->root);
+	sch_tree_unlock(rondo_qdisc(q));
 }
 
 /*
@@ -103,7 +167,7 @@ static void rondo_derive_unclassified(struct rondo_sched *q)
 	struct rondo_class *cl = q->unclassified;
 	struct rondo_change change = { .cl = cl, .old = cl->conf };
 
-	if (q->picker->tree && counts->rates == rondo_counts_total(counts) && counts->rates)
+	if (rondo_is_tree(q) && counts->rates == rondo_counts_total(counts) && counts->rates)
 		change.conf.rate = clamp(link - min(link, counts->rate_sum), lightest / 16,
 					 lightest);
 	else if (counts->quanta && !counts->weights)
@@ -114,6 +178,7 @@ static void rondo_derive_unclassified(struct rondo_sched *q)
 	if (change.conf.rate == cl->conf.rate && change.conf.quantum == cl->conf.quantum &&
 	    change.conf.weight == cl->conf.weight)
 		return;
+	rondo_withdraw(q, cl);
 	cl->conf = change.conf;
 	if (rondo_kind_of(q)->class_commit)
 		rondo_kind_of(q)->class_commit(q, &change);
@@ -147,6 +212,7 @@ void rondo_derive_from_classes(struct rondo_sched *q)
 				   &q->unclassified->common);
 	rondo_derive_limits(q);
 	rondo_derive_unclassified(q);
+	rondo_weigh_proxy(q);
 }
 
 static struct rondo_aqm_params rondo_aqm_params_of(const struct rondo_conf *conf, u32 mtu)
@@ -198,7 +264,7 @@ void rondo_set_conf(struct rondo_sched *q, const struct rondo_conf *conf,
 
 	ASSERT_RTNL();
 	q->classes_stale |= rondo_options_differ(rondo_qdisc_schema(q), conf, &q->conf,
-						 RONDO_INHERITED);
+						 RONDO_INHERITED | RONDO_ORDERS_FLOWS);
 	sch_tree_lock(sch);
 	if (conf->bandwidth != q->conf.bandwidth)
 		rondo_link_set_rate(&q->link, conf->bandwidth);
@@ -210,7 +276,7 @@ void rondo_set_conf(struct rondo_sched *q, const struct rondo_conf *conf,
 	q->classes_stale |= aqm.target != q->fq.aqm.target || aqm.ecn != q->fq.aqm.ecn;
 	q->fq.aqm = aqm;
 
-	q->classes_stale |= rondo_kind_of(q)->configure(q);
+	rondo_configure_levels(q);
 	rondo_siblings_update(q, NULL);
 	rondo_derive_from_classes(q);
 	sch_tree_unlock(sch);

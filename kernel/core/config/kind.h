@@ -47,23 +47,27 @@ static inline void rondo_stat(struct rondo_stats *stats, int attr, u64 value)
  * @qdisc_options: the rows of its own options, ending with an empty one; or NULL
  * @class_options: likewise for a class
  * @class_size: of its state at rondo_class_priv()
+ * @gate_size: of its state for a flow that competes by itself, if that differs
  *
  * Judging a transaction. These run under RTNL and in this order. They may sleep,
  * warn and refuse, and change nothing but the transaction.
  * @check_siblings: check the final children of @parent, or with NULL of the root
- * @prepare: check the transaction as a whole
+ * @prepare: check the transaction as a whole, and choose tx->picker
  * @class_prepare: check a class that was named and is not deleted, and allocate for it
+ * @reserve: not in a dry run. Allocate what stays with the classes until @class_free.
  *
  * Carrying it out. These run under RTNL and the qdisc lock, and cannot fail. Packets
  * flow between one class and the next. Those that return a bool return true to have
  * @class_derive called for every class.
  * @configure: q->conf or q->sizes may have changed. The first call finds zeroed state.
+ *	@sched is the main picker, or that of a level (path/levels.h).
  * @commit: comes before the first class, for what must change in one hold of the lock
  * @rescale: the @children of @parent, or of the root, or the qdisc's quantum have changed
  * @class_commit: cl->conf has become change->conf, in any state of the class. It is
  *	also called, without @class_prepare, when the unclassified queue's share changes.
  * @class_derive: bring a class up to date with its own options, its parent and the qdisc
  * @class_release: the class is idle and about to be freed. Returns memory for kfree().
+ * @class_free: without the lock, also for a class that was never committed
  *
  * Questions, under RTNL. The last two also run under the qdisc lock.
  * @needs: fill in the zeroed @needs of a class, after @class_derive
@@ -77,20 +81,23 @@ struct rondo_kind {
 	const struct rondo_option *qdisc_options;
 	const struct rondo_option *class_options;
 	u32 class_size;
+	u32 gate_size;
 
 	int (*check_siblings)(struct rondo_transaction *tx, const struct rondo_class *parent,
 			      const struct rondo_sibling_counts *children);
 	int (*prepare)(const struct rondo_sched *q, struct rondo_transaction *tx);
 	int (*class_prepare)(const struct rondo_sched *q, struct rondo_transaction *tx,
 			     struct rondo_change *change);
+	int (*reserve)(const struct rondo_sched *q, struct rondo_transaction *tx);
 
-	bool (*configure)(const struct rondo_sched *q);
+	bool (*configure)(const struct rondo_sched *q, void *sched);
 	void (*commit)(const struct rondo_sched *q, struct rondo_transaction *tx);
 	bool (*rescale)(const struct rondo_sched *q, const struct rondo_class *parent,
 			const struct rondo_siblings *children);
 	void (*class_commit)(const struct rondo_sched *q, struct rondo_change *change);
 	void (*class_derive)(const struct rondo_sched *q, const struct rondo_class *cl);
 	void *(*class_release)(const struct rondo_sched *q, const struct rondo_class *cl);
+	void (*class_free)(const struct rondo_sched *q, const struct rondo_class *cl);
 
 	void (*needs)(const struct rondo_sched *q, const struct rondo_class *cl,
 		      struct rondo_needs *needs);

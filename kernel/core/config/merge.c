@@ -84,6 +84,9 @@ int rondo_merge_options(const struct rondo_sched *q, struct rondo_transaction *t
 		if (!values.rate)
 			rondo_options_reset(schema, conf, RONDO_NEEDS_RATE);
 	}
+	/* A script for htb relies on each line replacing all of a class's rates and bursts. */
+	if (tx->conf.compat && values.rate)
+		rondo_options_reset(schema, conf, RONDO_OF_HTB);
 	for (o = schema->rows; o->name; o++) {
 		if (test_bit(o->attr, given) || (o->part_attr && test_bit(o->part_attr, given)))
 			rondo_option_set(o, conf, rondo_option_get(o, &values));

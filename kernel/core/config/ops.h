@@ -26,6 +26,11 @@ static inline const struct rondo_kind *rondo_kind_of(const struct rondo_sched *q
 	return rondo_ops_of(q)->kind;
 }
 
+static inline bool rondo_is_tree(const struct rondo_sched *q)
+{
+	return rondo_ops_of(q)->picker->tree;
+}
+
 static inline const struct rondo_schema *rondo_qdisc_schema(const struct rondo_sched *q)
 {
 	return &rondo_ops_of(q)->qdisc_schema;

@@ -44,7 +44,7 @@ static const struct rondo_option rondo_qdisc_options[] = {
 	{ RONDO_OPTION(FRAMING, "atm or ptm", COUNT, 0, RONDO_FRAMING_PTM),
 	  RONDO_QDISC_FIELD(framing) },
 	{ RONDO_OPTION(QUANTUM, "quantum", BYTES, RONDO_QUANTUM_MIN, RONDO_QUANTUM_MAX),
-	  RONDO_QDISC_FIELD(quantum), .flags = RONDO_NEEDS_CLASSES },
+	  RONDO_QDISC_FIELD(quantum), .flags = RONDO_ORDERS_FLOWS },
 	{ RONDO_OPTION(DEFAULT, "default", COUNT, 1, RONDO_MINOR_MAX),
 	  RONDO_QDISC_FIELD(default_minor) },
 	{ RONDO_OPTION(FWMARK, "fwmark", COUNT, 1, U32_MAX),
@@ -61,7 +61,7 @@ static const struct rondo_option rondo_qdisc_options[] = {
 	  RONDO_QDISC_FIELD(ecn), .initial = 1, .words = rondo_ecn_words,
 	  .flags = RONDO_NEEDS_CODEL },
 	{ RONDO_OPTION(INGRESS, "ingress", COUNT, 0, 1),
-	  RONDO_QDISC_FIELD(ingress), .flags = RONDO_NEEDS_CODEL },
+	  RONDO_QDISC_FIELD(ingress), .flags = RONDO_NEEDS_CODEL | RONDO_INHERITED },
 	{ RONDO_OPTION(SPLIT_GSO, "split-gso", COUNT, 0, 1),
 	  RONDO_QDISC_FIELD(split_gso), .initial = 1 },
 	{ RONDO_OPTION(NAT, "nat", COUNT, 0, 1),
@@ -80,6 +80,8 @@ static const struct rondo_option rondo_qdisc_options[] = {
 	  RONDO_QDISC_FIELD(diffserv) },
 	{ RONDO_OPTION(MATCH, "match", COUNT, RONDO_MATCH_AUTO, RONDO_MATCH_DST),
 	  RONDO_QDISC_FIELD(match) },
+	{ RONDO_OPTION(HOST_CEIL, "host-ceil", RATE, RONDO_RATE_MIN, RONDO_RATE_MAX),
+	  RONDO_QDISC_FIELD(host_ceil), .flags = RONDO_INHERITED },
 	{}
 };
 
@@ -88,7 +90,17 @@ static const struct rondo_option rondo_class_options[] = {
 	  RONDO_CLASS_FIELD(weight), .list_attr = TCA_RONDO_WEIGHTS, .list_name = "weights",
 	  .flags = RONDO_NO_UNSET },
 	{ RONDO_OPTION(CEIL, "ceil", RATE, RONDO_RATE_MIN, RONDO_RATE_MAX),
-	  RONDO_CLASS_FIELD(ceil), .part_attr = TCA_RONDO_CEIL_PART },
+	  RONDO_CLASS_FIELD(ceil), .part_attr = TCA_RONDO_CEIL_PART, .flags = RONDO_OF_HTB },
+	{ RONDO_OPTION(CBURST, "cburst", BYTES, RONDO_BURST_MIN, RONDO_CBURST_MAX),
+	  RONDO_CLASS_FIELD(cburst), .flags = RONDO_OF_HTB },
+	{ RONDO_OPTION(PEAK, "peak", RATE, RONDO_RATE_MIN, RONDO_RATE_MAX),
+	  RONDO_CLASS_FIELD(peak) },
+	{ RONDO_OPTION(PRIO, "prio", COUNT, RONDO_PRIO_MIN, RONDO_PRIO_MAX),
+	  RONDO_CLASS_FIELD(prio), .flags = RONDO_OF_HTB },
+	{ RONDO_OPTION(PER_FLOW, "per-flow", COUNT, 0, 1),
+	  RONDO_CLASS_FIELD(per_flow), .flags = RONDO_NEEDS_QUEUE },
+	{ RONDO_OPTION(HOST_CEIL, "host-ceil", RATE, RONDO_RATE_MIN, RONDO_RATE_MAX),
+	  RONDO_CLASS_FIELD(host_ceil), .flags = RONDO_NEEDS_QUEUE },
 	{ RONDO_OPTION(LIMIT, "limit", COUNT, 1, RONDO_LIMIT_MAX),
 	  RONDO_CLASS_FIELD(limit), .flags = RONDO_NEEDS_QUEUE },
 	{ RONDO_OPTION(FLOW_MODE, "flow mode", COUNT, 0, RONDO_FLOW_BLIND),
@@ -101,7 +113,7 @@ static const struct rondo_option rondo_class_options[] = {
 	{ RONDO_OPTION(L4S, "l4s", COUNT, 0, RONDO_L4S_ON),
 	  RONDO_CLASS_FIELD(l4s), .words = rondo_l4s_words, .flags = RONDO_NEEDS_QUEUE },
 	{ RONDO_OPTION(DSCP, "dscp", COUNT, S64_MIN, S64_MAX),
-	  RONDO_CLASS_FIELD(dscp), .flags = RONDO_NEEDS_LEAF },
+	  RONDO_CLASS_FIELD(dscp) },
 	{}
 };
 
@@ -164,7 +176,7 @@ s64 rondo_option_get(const struct rondo_option *o, const void *conf)
 	if (o->size == sizeof(u64))
 		return *(const u64 *)field;
 	if (o->size == sizeof(u8))
-		return *(const u8 *)field;
+		return o->min < 0 ? *(const s8 *)field : *(const u8 *)field;
 	if (o->min < 0)
 		return *(const s32 *)field;
 	return *(const u32 *)field;

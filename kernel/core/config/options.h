@@ -28,12 +28,12 @@ enum rondo_option_flag {
 	/* Of a class */
 	RONDO_NEEDS_RATE	= BIT(1),	/* refused without a rate, and unset with it */
 	RONDO_WARN_LOST		= BIT(2),	/* the user is told when it is unset that way */
-	RONDO_NEEDS_LEAF	= BIT(3),	/* no effect on an inner class */
-	RONDO_NEEDS_QUEUE	= BIT(4),	/* no effect there, nor beside a grafted qdisc */
+	RONDO_NEEDS_QUEUE	= BIT(3),	/* no effect beside children or a grafted qdisc */
+	RONDO_OF_HTB		= BIT(4),	/* under compat htb, a new rate unsets it */
 
 	/* Of a qdisc */
 	RONDO_NEEDS_CODEL	= BIT(5),	/* no effect unless some queue runs CoDel */
-	RONDO_NEEDS_CLASSES	= BIT(6),	/* no effect without classes */
+	RONDO_ORDERS_FLOWS	= BIT(6),	/* without classes, it puts flows in the picker */
 	RONDO_INHERITED		= BIT(7),	/* a change must be passed on to the classes */
 };
 

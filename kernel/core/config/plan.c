@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * A plan has a change for each class that the request names, for all ancestors of those,
- * old and final, and for all descendants of a class that moves. So the changes form a
- * tree of their own, in which depths, loops and percentages are worked out. The cost
- * grows with the request, not with the number of classes that it leaves alone.
+ * old and final, and for all descendants of a class that moves or whose scope changes.
+ * So the changes form a tree of their own, in which depths, loops and percentages are
+ * worked out. The cost grows with the request, not with the classes that it leaves alone.
  */
 #include "addresses.h"
 #include "class.h"
@@ -11,6 +11,7 @@
 #include "merge.h"
 #include "names.h"
 #include "plan.h"
+#include "scopes.h"
 #include "siblings.h"
 
 /* Add a change for class @minor, which has none yet. If there is no such class, it is new. */
@@ -76,7 +77,7 @@ static int rondo_plan_parent(struct rondo_sched *q, struct rondo_transaction *tx
 	u32 major = rondo_major(q), minor = change->request->parent;
 	const struct rondo_class *cl = change->cl, *parent = rondo_class_find(q, minor);
 
-	if (minor && !q->picker->tree)
+	if (minor && !rondo_is_tree(q))
 		return rondo_refuse(tx->report,
 				    "parent must be %x: as %s has no class tree; hrr has", major,
 				    rondo_qdisc(q)->ops->id);
@@ -92,15 +93,16 @@ static int rondo_plan_parent(struct rondo_sched *q, struct rondo_transaction *tx
 		return rondo_no_memory(tx->report);
 
 	change->moves = !change->is_new && change->parent->cl != cl->parent;
-	if (change->moves && tx->source == RONDO_FROM_CLASS)
-		return rondo_refuse(tx->report,
-				    "A class cannot change parent: that of %x:%x is %x:%x", major,
-				    cl->common.minor, major,
-				    cl->parent ? cl->parent->common.minor : 0);
+	if (change->moves && tx->source == RONDO_FROM_CLASS && tx->conf.compat) {
+		rondo_warn(tx->report, "class %x:%x keeps its parent %x:%x, as in htb", major,
+			   cl->common.minor, major, cl->parent ? cl->parent->common.minor : 0);
+		change->parent = rondo_plan_get(q, tx, cl->parent);
+		change->moves = false;
+	}
 	return 0;
 }
 
-/* Add a change for every descendant of @cl, whose depth changes with that of @cl. */
+/* Add a change for every descendant of @cl. */
 static int rondo_plan_subtree(struct rondo_sched *q, struct rondo_transaction *tx,
 			      const struct rondo_class *cl)
 {
@@ -130,12 +132,10 @@ static int rondo_plan_link(struct rondo_sched *q, struct rondo_transaction *tx,
 	if (!change->is_new)
 		rondo_counts_add(&old_parent->children, &change->old, -1);
 	tx->rate_classes -= !!change->old.rate;
-	rondo_dscp_map_set(&tx->dscp, change->old.dscp, 0);
-	if (!change->request->has_parent)
-		return 0;
 
-	err = rondo_plan_parent(q, tx, change);
-	if (!err && change->moves && rondo_plan_subtree(q, tx, change->cl))
+	err = change->request->has_parent ? rondo_plan_parent(q, tx, change) : 0;
+	if (!err && (change->moves || rondo_scope_changes(change)) &&
+	    rondo_plan_subtree(q, tx, change->cl))
 		return rondo_no_memory(tx->report);
 	return err;
 }
@@ -199,7 +199,6 @@ static int rondo_plan_options(struct rondo_sched *q, struct rondo_transaction *t
 			      struct rondo_change *change)
 {
 	const struct rondo_class_conf *conf = &change->conf;
-	u64 taken;
 	int err;
 
 	if (!change->request)
@@ -208,13 +207,6 @@ static int rondo_plan_options(struct rondo_sched *q, struct rondo_transaction *t
 	if (err)
 		return err;
 
-	taken = conf->dscp & tx->dscp.taken;
-	if (taken)
-		return rondo_refuse(tx->report,
-				    "dscp %u belongs to class %x:%x: take it from that class first",
-				    (u32)__ffs64(taken), rondo_major(q),
-				    tx->dscp.minor[__ffs64(taken)]);
-	rondo_dscp_map_set(&tx->dscp, conf->dscp, change->cl->common.minor);
 	tx->rate_classes += !!conf->rate;
 	rondo_counts_add(&change->parent->children, conf, 1);
 	change->parent->has_named_child = true;
@@ -233,7 +225,6 @@ int rondo_plan(struct rondo_sched *q, const struct rondo_request *req,
 	tx->old = q->conf;
 	tx->sizes = req->source == RONDO_FROM_CLASS ? q->sizes : rondo_sizes_of(q, &req->conf);
 	tx->root.children = q->root.counts;
-	tx->dscp = q->classifier.dscp;
 	tx->classes = q->classes;
 	tx->rate_classes = q->rate_classes;
 	tx->source = req->source;
@@ -256,7 +247,7 @@ int rondo_plan(struct rondo_sched *q, const struct rondo_request *req,
 		return err;
 	rondo_plan_sort(tx);
 	return rondo_walk_changes(q, tx, rondo_plan_options) ?: rondo_names_plan(q, tx) ?:
-	       rondo_addresses_plan(q, tx);
+	       rondo_addresses_plan(q, tx) ?: rondo_scopes_plan(q, tx);
 }
 
 void rondo_plan_free(struct rondo_sched *q, struct rondo_transaction *tx, bool committed)
@@ -270,11 +261,14 @@ void rondo_plan_free(struct rondo_sched *q, struct rondo_transaction *tx, bool c
 		rondo_name_release(q, change->name);
 		rondo_addresses_release(q, change);
 		kfree(change->siblings);
+		kfree(change->bucket);
+		kfree(change->dscp);
 		kfree(change->memory);
 		kfree(change);
 		cond_resched();
 	}
 	rondo_prefixes_destroy(&tx->prefixes);
+	kfree(tx->root.dscp);
 	xa_destroy(&tx->by_minor);
 	kfree(tx->memory);
 }

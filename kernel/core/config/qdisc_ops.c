@@ -7,6 +7,7 @@
 #include "derive.h"
 #include "mtu.h"
 #include "names.h"
+#include "placement.h"
 #include "presets.h"
 #include "qdisc_ops.h"
 #include "stats.h"
@@ -51,6 +52,7 @@ static int rondo_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_
 
 	/* Linux calls destroy after a failure, which relies on these. */
 	q->picker = rondo_ops_of(q)->picker;
+	q->kind_picker = q->picker;
 	q->release_at = U64_MAX;
 	INIT_LIST_HEAD(&q->stalled);
 	rondo_link_init(&q->link, sch);
@@ -105,8 +107,9 @@ static void rondo_destroy(struct Qdisc *sch)
 	rondo_classifier_unbind(&q->classifier);
 
 	/* A picker may link its classes to each other, so all are released before any is freed. */
-	if (kind->class_release) {
-		for (cl = q->unclassified; cl; cl = rondo_class_next(q, cl))
+	for (cl = q->unclassified; cl; cl = rondo_class_next(q, cl)) {
+		rondo_withdraw(q, cl);
+		if (kind->class_release)
 			kfree(kind->class_release(q, cl));
 	}
 	for (cl = q->unclassified; cl; cl = next) {
@@ -114,6 +117,7 @@ static void rondo_destroy(struct Qdisc *sch)
 		rondo_class_free(q, cl);
 		cond_resched();
 	}
+	rondo_placement_destroy(q);
 	rondo_names_destroy(q);
 	rondo_classifier_destroy(&q->classifier);
 	rondo_fq_destroy(&q->fq);

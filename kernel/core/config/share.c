@@ -69,7 +69,7 @@ static u32 rondo_link_share(struct rondo_sched *q, const struct rondo_class *cl,
 
 	if (cl == q->unclassified || (unclassified && !cl->parent))
 		extra = q->unclassified->leaf.claim.amount;
-	if (q->picker->tree)
+	if (rondo_is_tree(q))
 		local = rondo_tree_share(&cl->conf, &rondo_children_of(q, cl->parent)->counts,
 					 extra);
 	else
@@ -98,5 +98,7 @@ u64 rondo_rate_needed(struct rondo_sched *q, const struct rondo_class *parent)
 /* The rate that @parent, or the root, has for its children. */
 u64 rondo_rate_available(struct rondo_sched *q, const struct rondo_class *parent)
 {
+	if (q->conf.compat)
+		return parent ? parent->conf.rate : q->conf.bandwidth ?: U64_MAX;
 	return rondo_share_rate(rondo_link_share(q, parent, false), q->conf.bandwidth);
 }

@@ -93,7 +93,7 @@ void rondo_siblings_update(struct rondo_sched *q, const struct rondo_class *pare
 			lightest = min(lightest, plain);
 			heaviest = max(heaviest, plain);
 		}
-	} else if (counts->rates && q->picker->tree) {
+	} else if (counts->rates && rondo_is_tree(q)) {
 		lightest = rondo_nearest_share(siblings, RONDO_KEY_RATE, true);
 		heaviest = rondo_nearest_share(siblings, U64_MAX, false);
 	}

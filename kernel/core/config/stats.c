@@ -73,6 +73,36 @@ static u64 rondo_part(u64 whole, u32 share)
 	return (mul_u64_u32_shr(whole, share, 31) + 1) / 2;
 }
 
+/*
+ * Priorities, and hrr's quanta, give what is spare to some classes before others. Then a
+ * weight assures nothing, and a rate in a tree no more than itself.
+ */
+static void rondo_share_stats(struct rondo_sched *q, const struct rondo_class *cl,
+			      struct rondo_stats *stats)
+{
+	bool ordered = q->prio_classes || q->kind_picker != rondo_ops_of(q)->picker;
+	u32 share = rondo_share(q, cl);
+	u64 assured = rondo_part(q->conf.bandwidth, share);
+	const struct rondo_class *up;
+
+	for (up = cl; ordered && up; up = up->parent) {
+		if (!up->conf.rate)
+			return;
+	}
+	if (!q->conf.bandwidth && q->conf.compat) {
+		if (cl != q->unclassified)
+			rondo_stat(stats, TCA_RONDO_STAT_ASSURED_RATE, cl->conf.rate);
+		return;
+	}
+	if (ordered && assured > cl->conf.rate) {
+		assured = cl->conf.rate;
+		share = rondo_scale(RONDO_WHOLE, assured, q->conf.bandwidth);
+	}
+	rondo_stat(stats, TCA_RONDO_STAT_SHARE, rondo_part(RONDO_BILLION, share));
+	if (q->conf.bandwidth)
+		rondo_stat(stats, TCA_RONDO_STAT_ASSURED_RATE, assured);
+}
+
 static void rondo_delay_stats(const struct rondo_histogram_sum *delay, struct rondo_stats *stats)
 {
 	static const struct {
@@ -104,7 +134,6 @@ rondo_class_stats(struct rondo_sched *q, struct rondo_class *cl, struct rondo_st
 	struct Qdisc *sch = rondo_qdisc(q);
 	struct rondo_totals sum = {};
 	u64 drops = 0;
-	u32 share;
 	int cause;
 
 	ASSERT_RTNL();
@@ -126,11 +155,7 @@ rondo_class_stats(struct rondo_sched *q, struct rondo_class *cl, struct rondo_st
 	sum.queue.overlimits = cl->ceil.overlimits;
 	if (cl != q->unclassified)
 		rondo_stat(stats, TCA_RONDO_STAT_OVERLIMITS, cl->ceil.overlimits);
-	share = rondo_share(q, cl);
-	rondo_stat(stats, TCA_RONDO_STAT_SHARE, rondo_part(RONDO_BILLION, share));
-	if (q->conf.bandwidth)
-		rondo_stat(stats, TCA_RONDO_STAT_ASSURED_RATE,
-			   rondo_part(q->conf.bandwidth, share));
+	rondo_share_stats(q, cl, stats);
 	if (cl->leaf.codel && !cl->child && !cl->children) {
 		u32 target = rondo_aqm_target(&q->fq, &cl->leaf,
 					      rondo_packet_time(q->picker, q, cl));

@@ -36,7 +36,7 @@ static void rondo_warn_unclassified(const struct rondo_sched *q, struct rondo_re
 {
 	u64 rates = q->root.counts.rate_sum;
 
-	if (!q->picker->tree || q->conf.default_minor || rates > q->conf.bandwidth ||
+	if (!rondo_is_tree(q) || q->conf.default_minor || rates > q->conf.bandwidth ||
 	    rates + q->unclassified->conf.rate <= q->conf.bandwidth)
 		return;
 	rondo_warn(report,
@@ -65,11 +65,21 @@ static void rondo_warn_oversold(struct rondo_sched *q, const struct rondo_class 
 	/* Round both to whole kbit/s. */
 	needed = DIV_ROUND_UP_ULL(needed, 125) * 125;
 	available = div_u64(available, 125) * 125;
-	rondo_warn(report,
-		   "%x:%x is oversold by %s: the rates below it need %s and it has %s, so they are scaled in proportion",
+	rondo_warn(report, "%x:%x is oversold by %s: the rates below it need %s and it has %s, so %s",
 		   rondo_major(q), parent ? parent->common.minor : 0,
 		   rondo_rate_text(needed - available).text, rondo_rate_text(needed).text,
-		   rondo_rate_text(available).text);
+		   rondo_rate_text(available).text,
+		   q->conf.compat ? "prio decides where a ceiling binds, which htb would exceed" :
+				    "they are scaled in proportion");
+}
+
+/* Whether the inner @cl has nothing that would lead a packet on to a leaf. */
+static bool rondo_is_dead_end(const struct rondo_class *cl)
+{
+	const struct rondo_rules *rules = cl->common.rules;
+
+	return !rules->default_minor && !rules->dscp.taken &&
+	       !rcu_access_pointer(rules->filter_list);
 }
 
 /* If @cl has no built-in leaf, warn of its options that need one. */
@@ -80,18 +90,33 @@ void rondo_warn_no_queue(const struct rondo_sched *q, const struct rondo_class *
 
 	if (!cl->children && !cl->child)
 		return;
-	rondo_words_add_set(&words, rondo_class_schema(q), &cl->conf,
-			    RONDO_NEEDS_QUEUE | (cl->children ? RONDO_NEEDS_LEAF : 0));
-	if (cl->children && cl->addresses)
-		rondo_word_add(&words, "address");
-	if (cl->children && cl->common.filters)
-		rondo_word_add(&words, "the filters that name it");
-	if (cl->children && cl->common.minor == q->conf.default_minor)
-		rondo_word_add(&words, "the qdisc's default");
+	rondo_words_add_set(&words, rondo_class_schema(q), &cl->conf, RONDO_NEEDS_QUEUE);
 	if (words.len)
 		rondo_warn(report, "class %x:%x has %s, which leaves without effect: %s",
 			   rondo_major(q), cl->common.minor,
 			   cl->children ? "children" : "a grafted qdisc", words.text);
+}
+
+/* Warn of the rules that name the inner @cl in vain. */
+static void rondo_warn_dead_end(const struct rondo_sched *q, const struct rondo_class *cl,
+				struct rondo_report *report)
+{
+	struct rondo_words words = {};
+
+	if (!cl->children || !rondo_is_dead_end(cl))
+		return;
+	if (cl->conf.dscp)
+		rondo_word_add(&words, "dscp");
+	if (cl->addresses)
+		rondo_word_add(&words, "address");
+	if (cl->common.filters)
+		rondo_word_add(&words, "the filters that name it");
+	if (cl->common.minor == q->conf.default_minor)
+		rondo_word_add(&words, "the qdisc's default");
+	if (words.len)
+		rondo_warn(report,
+			   "class %x:%x has children but no default, which leaves without effect: %s",
+			   rondo_major(q), cl->common.minor, words.text);
 }
 
 /* Warn, and return true, if @cl can exceed a limit that the qdisc was given within its contract. */
@@ -129,6 +154,32 @@ static void rondo_warn_l4s(struct rondo_report *report)
 	rondo_warn(report, "l4s has no effect beside noecn, nocodel or flowblind");
 }
 
+/* Say which hosts the host-ceil of the built-in leaf of @cl caps, unless the options do. */
+static bool rondo_warn_hosts(const struct rondo_sched *q, const struct rondo_class *cl,
+			     struct rondo_report *report)
+{
+	if (!(cl->entity.gating & RONDO_GATE_HOST_CEIL) ||
+	    rondo_has_hosts(cl->conf.flow_mode ?: q->conf.flow_mode))
+		return false;
+	rondo_warn(report, "host-ceil takes flows as %s; for %s give %s",
+		   q->conf.ingress ? "dual-dsthost" : "dual-srchost",
+		   q->conf.ingress ? "uploads" : "downloads",
+		   q->conf.ingress ? "dual-srchost" : "dual-dsthost");
+	return true;
+}
+
+/* Options of @cl that decide where it is placed. */
+static void rondo_warn_placement(const struct rondo_sched *q, const struct rondo_class *cl,
+				 struct rondo_report *report)
+{
+	if (cl->conf.prio && cl->conf.rate && !rondo_is_tree(q))
+		rondo_warn(report, "prio has no effect beside a rate: it orders weighted classes");
+	if (!cl->conf.host_ceil || cl->children || cl->child)
+		return;
+	if (!rondo_warn_hosts(q, cl, report) && !cl->entity.gating)
+		rondo_warn(report, "host-ceil has no effect on a class that is one FIFO");
+}
+
 static void rondo_warn_class(struct rondo_sched *q, struct rondo_transaction *tx,
 			     const struct rondo_change *change)
 {
@@ -138,8 +189,10 @@ static void rondo_warn_class(struct rondo_sched *q, struct rondo_transaction *tx
 
 	if (change->request || change->has_named_child)
 		rondo_warn_oversold(q, cl, report);
-	if (change->request || change->was_leaf)
+	if (change->request || change->was_leaf) {
 		rondo_warn_no_queue(q, cl, report);
+		rondo_warn_dead_end(q, cl, report);
+	}
 	if (!change->request)
 		return;
 
@@ -150,12 +203,12 @@ static void rondo_warn_class(struct rondo_sched *q, struct rondo_transaction *tx
 		rondo_warn(report, "class %x:%x has lost its %s %s with its rate", rondo_major(q),
 			   cl->common.minor, lost->name,
 			   rondo_time_text(rondo_option_get(lost, &change->old)).text);
-	if (cl->conf.limit > q->fq.limit) {
-		rondo_report_class(q, report, tx->source, cl->common.minor);
+	rondo_report_class(q, report, tx->source, cl->common.minor);
+	rondo_warn_placement(q, cl, report);
+	if (cl->conf.limit > q->fq.limit)
 		rondo_warn(report, "limit %u has no effect above the qdisc's limit of %u",
 			   cl->conf.limit, q->fq.limit);
-		report->classid = 0;
-	}
+	report->classid = 0;
 }
 
 /* A list of weights takes the place of any rates that its classes had. */
@@ -184,6 +237,7 @@ static void rondo_warn_leaves(const struct rondo_sched *q, struct rondo_report *
 {
 	bool codel = false, hosts = false, contract = false;
 	bool l4s = false, wants_l4s = false;
+	bool capped = false, told_hosts = !q->conf.host_ceil;
 	struct rondo_words words = {};
 	struct rondo_class *cl;
 
@@ -193,6 +247,8 @@ static void rondo_warn_leaves(const struct rondo_sched *q, struct rondo_report *
 		codel |= cl->leaf.codel;
 		l4s |= cl->leaf.l4s;
 		wants_l4s |= (cl->conf.l4s ?: q->conf.l4s) == RONDO_L4S_ON;
+		capped |= cl->entity.gating & RONDO_GATE_HOST_CEIL;
+		told_hosts = told_hosts || rondo_warn_hosts(q, cl, report);
 		hosts |= rondo_has_hosts(cl->leaf.flow_mode);
 		contract = contract || rondo_warn_contract(q, cl, report);
 	}
@@ -204,30 +260,13 @@ static void rondo_warn_leaves(const struct rondo_sched *q, struct rondo_report *
 	if (wants_l4s && !l4s)
 		rondo_warn_l4s(report);
 
+	if (q->conf.host_ceil && !capped)
+		rondo_warn(report, "host-ceil has no effect under flowblind");
 	if (q->conf.nat && !IS_ENABLED(CONFIG_NF_CONNTRACK))
 		rondo_warn(report, "nat has no effect: this kernel has no connection tracking");
 	else if (q->conf.nat && !hosts && !q->conf.match && !q->classifier.prefixes.count)
 		rondo_warn(report,
 			   "nat has no effect without dual-srchost, dual-dsthost or a class with an address");
-}
-
-/* Options that have just been given a value, but act only between classes. */
-static void rondo_warn_no_classes(const struct rondo_sched *q, const struct rondo_conf *old,
-				  struct rondo_report *report)
-{
-	struct rondo_words words = {};
-	const struct rondo_option *o;
-
-	for (o = rondo_qdisc_schema(q)->rows; o->name; o++) {
-		s64 value = rondo_option_get(o, &q->conf);
-
-		if ((o->flags & RONDO_NEEDS_CLASSES) && value != rondo_option_get(o, old) &&
-		    value >= o->min)
-			rondo_word_add(&words, o->name);
-	}
-	if (words.len)
-		rondo_warn(report, "the qdisc has no classes yet, which leaves without effect: %s",
-			   words.text);
 }
 
 /* Some routers change the bandwidth every second. That alone repeats none of these warnings. */
@@ -240,13 +279,13 @@ static void rondo_warn_qdisc(const struct rondo_sched *q, struct rondo_conf old,
 	if (!rondo_options_differ(rondo_qdisc_schema(q), &q->conf, &old, 0))
 		return;
 
-	if (cl && cl->children)
-		rondo_warn(report, "default %x has no effect: class %x:%x has children, so name a leaf",
+	if (cl && cl->children && rondo_is_dead_end(cl))
+		rondo_warn(report,
+			   "default %x has no effect: class %x:%x has children, so name a leaf or give it a default",
 			   cl->common.minor, rondo_major(q), cl->common.minor);
 	rondo_warn_leaves(q, report);
-	if (!q->classes)
-		rondo_warn_no_classes(q, &old, report);
-	else if (q->conf.match && q->conf.match != old.match && !q->classifier.prefixes.count)
+	if (q->classes && q->conf.match && q->conf.match != old.match &&
+	    !q->classifier.prefixes.count)
 		rondo_warn(report, "match has no effect until a class has an address");
 }
 

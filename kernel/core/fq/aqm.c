@@ -107,11 +107,20 @@ static bool rondo_aqm_may_judge(struct rondo_fq *fq, u64 now)
 	return fq->late_packets++ < RONDO_LATE_PACKETS_MAX;
 }
 
-/* The ticks in which @leaf sends @packets full-size packets of each of its flows. */
-static u32 rondo_round_time(const struct rondo_leaf *leaf, u64 packet_time, u32 packets)
+/* The ticks in which @flow gets to send @packets full-size packets, if all others do too. */
+static u32 rondo_round_time(const struct rondo_leaf *leaf, const struct rondo_flow *flow,
+			    const struct rondo_service *service, u32 packets)
 {
-	packet_time = clamp_t(u64, packet_time, leaf->drain.packet_time, RONDO_PACKET_TIME_MAX);
-	return min(packet_time * leaf->flows * packets, RONDO_PACKET_TIME_MAX);
+	u64 time = max_t(u64, service->packet_time, leaf->drain.packet_time) * leaf->flows;
+
+	time = max(time, service->member_time * (flow->host ? flow->host->flows : 1));
+	return min(time * packets, RONDO_PACKET_TIME_MAX);
+}
+
+static u32 rondo_flow_target(const struct rondo_fq *fq, const struct rondo_leaf *leaf,
+			     const struct rondo_service *service)
+{
+	return rondo_aqm_target(fq, leaf, max(service->packet_time, service->member_time));
 }
 
 /*
@@ -140,13 +149,13 @@ static bool rondo_flow_is_flood(struct rondo_flow *flow, const struct sk_buff *s
  */
 static bool rondo_meets_target(const struct rondo_fq *fq, const struct rondo_leaf *leaf,
 			       const struct rondo_flow *flow, struct sk_buff *skb, u32 sojourn,
-			       u64 packet_time)
+			       const struct rondo_service *service)
 {
-	u32 target = rondo_aqm_target(fq, leaf, packet_time);
+	u32 target = rondo_flow_target(fq, leaf, service);
 
 	if (sojourn < target)
 		return true;
-	if (flow->member.is_new || sojourn >= rondo_round_time(leaf, packet_time, 2))
+	if (flow->member.is_new || sojourn >= rondo_round_time(leaf, flow, service, 2))
 		return false;
 	return fq->aqm.ingress || (!fq->aqm.fixed_target && sojourn - target < target / 2 &&
 				   (!fq->aqm.ecn || rondo_ecn_of(skb) == INET_ECN_NOT_ECT));
@@ -155,9 +164,9 @@ static bool rondo_meets_target(const struct rondo_fq *fq, const struct rondo_lea
 /* The verdict on a packet that has missed the target. */
 static enum rondo_verdict rondo_judge_late(struct rondo_fq *fq, struct rondo_leaf *leaf,
 					   struct rondo_flow *flow, struct sk_buff *skb, u32 now,
-					   u32 sojourn, u64 packet_time)
+					   u32 sojourn, const struct rondo_service *service)
 {
-	u32 target = rondo_aqm_target(fq, leaf, packet_time);
+	u32 target = rondo_flow_target(fq, leaf, service);
 	u32 interval = rondo_aqm_interval(&fq->aqm, target), decay = interval;
 	bool was_flood = flow->flood;
 
@@ -174,7 +183,7 @@ static enum rondo_verdict rondo_judge_late(struct rondo_fq *fq, struct rondo_lea
 		flow->since = now;
 
 	/* Where a round outlasts the target, only light packets meet it, which proves little. */
-	if (rondo_round_time(leaf, packet_time, 1) > target)
+	if (rondo_round_time(leaf, flow, service, 1) > target)
 		decay *= 2;
 	if (!rondo_codel_above(&flow->codel, now, interval, decay))
 		return RONDO_SEND;
@@ -194,10 +203,10 @@ static enum rondo_verdict rondo_judge_late(struct rondo_fq *fq, struct rondo_lea
 
 /* Mark an ECT(1) packet that has waited beyond the threshold, behind its own flow's. */
 static bool rondo_l4s_mark(const struct rondo_leaf *leaf, const struct rondo_flow *flow,
-			   struct sk_buff *skb, u32 sojourn, u64 packet_time)
+			   struct sk_buff *skb, u32 sojourn, const struct rondo_service *service)
 {
 	if (!flow->head || sojourn < RONDO_L4S_STEP ||
-	    sojourn < rondo_round_time(leaf, packet_time, RONDO_L4S_HALF_PACKETS) / 2)
+	    sojourn < rondo_round_time(leaf, flow, service, RONDO_L4S_HALF_PACKETS) / 2)
 		return false;
 	return rondo_ecn_of(skb) == INET_ECN_ECT_1 && INET_ECN_set_ce(skb);
 }
@@ -218,14 +227,12 @@ enum rondo_verdict rondo_aqm(struct rondo_fq *fq, struct rondo_leaf *leaf, struc
 	}
 	rondo_drain_sample(&leaf->drain, fq->aqm.mtu, service->bytes, ticks, sojourn);
 
-	if (rondo_meets_target(fq, leaf, flow, skb, sojourn, service->packet_time))
+	if (rondo_meets_target(fq, leaf, flow, skb, sojourn, service))
 		rondo_codel_below(&flow->codel);
 	else if (!exempt && rondo_aqm_may_judge(fq, now))
-		verdict = rondo_judge_late(fq, leaf, flow, skb, ticks, sojourn,
-					   service->packet_time);
+		verdict = rondo_judge_late(fq, leaf, flow, skb, ticks, sojourn, service);
 
-	if (verdict == RONDO_SEND && leaf->l4s &&
-	    rondo_l4s_mark(leaf, flow, skb, sojourn, service->packet_time))
+	if (verdict == RONDO_SEND && leaf->l4s && rondo_l4s_mark(leaf, flow, skb, sojourn, service))
 		return RONDO_SEND_L4S_MARKED;
 	return verdict;
 }

@@ -16,6 +16,7 @@ enum rondo_verdict {
 /* What the AQM must know of the service that a leaf gets. */
 struct rondo_service {
 	u64 packet_time;		/* ticks that the shaper takes for a full-size packet */
+	u64 member_time;		/* the same at the ceiling of its flow or host, or 0 */
 	u32 bytes;			/* sent so far; it may wrap */
 };
 

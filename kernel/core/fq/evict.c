@@ -87,6 +87,19 @@ static struct rondo_leaf *rondo_find_victim(struct rondo_fq *fq, struct rondo_le
 	return search.victim;
 }
 
+/* Nominate up to @samples members from the tail of @queue. Returns how many samples are left. */
+static int rondo_group_sample(struct rondo_group *group, const struct pick_queue *queue,
+			      int samples)
+{
+	struct pick_link *last = queue->first->prev, *link = last;
+
+	do {
+		rondo_group_nominate(group, container_of(link, struct rondo_member, rr.link));
+		link = link->prev;
+	} while (--samples && link != last);
+	return samples;
+}
+
 /*
  * The largest member of @group, which holds @mem, among its candidate and a few
  * that are last in their buckets. A candidate with half of @mem ends the search.
@@ -99,15 +112,10 @@ static struct rondo_member *rondo_group_largest(struct rondo_group *group, u32 m
 	int samples = RONDO_MEMBER_SAMPLES;
 	u32 filled = group->rr.filled;
 
+	if (unlikely(!pick_queue_empty(&group->parked)))
+		rondo_group_sample(group, &group->parked, samples);
 	while (filled && samples && (!group->largest || group->largest->mem < mem / 2)) {
-		struct pick_link *last = group->rr.bucket[__ffs(filled)].first->prev;
-		struct pick_link *link = last;
-
-		do {
-			rondo_group_nominate(group,
-					     container_of(link, struct rondo_member, rr.link));
-			link = link->prev;
-		} while (--samples && link != last);
+		samples = rondo_group_sample(group, &group->rr.bucket[__ffs(filled)], samples);
 		filled &= filled - 1;
 	}
 	return group->largest;

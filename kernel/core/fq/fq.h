@@ -30,6 +30,7 @@
 /* The flows of a host, or the flows and hosts of a leaf. */
 struct rondo_group {
 	struct rondo_member *largest;	/* candidate for eviction, or NULL */
+	struct pick_queue parked;	/* members that may not send, and are not in @rr */
 	struct flow_rr rr;
 };
 
@@ -77,6 +78,7 @@ struct rondo_leaf {
 
 	/* Read for each packet */
 	u8 flow_mode;			/* RONDO_FLOW_* */
+	bool watched;			/* see struct rondo_watcher */
 	u32 qlen, backlog, mem;
 	u32 flows;			/* that are open */
 	u32 limit;			/* packets */
@@ -97,6 +99,15 @@ struct rondo_aqm_params {
 	bool ingress;			/* a dropped packet has used the link already */
 };
 
+struct rondo_fq;
+
+/* Is told of each member that has joined the own group of a watched leaf, or is about to leave. */
+struct rondo_watcher {
+	void (*joined)(struct rondo_fq *fq, struct rondo_leaf *leaf, struct rondo_member *m,
+		       u32 hint);
+	void (*leaves)(struct rondo_fq *fq, struct rondo_leaf *leaf, struct rondo_member *m);
+};
+
 struct rondo_fq {
 	/* Read for each packet */
 	u32 qlen, mem;			/* of all leaves */
@@ -111,6 +122,7 @@ struct rondo_fq {
 	u32 active_leaves;
 	struct pick_queue active;	/* leaves with packets, in the order that eviction tries */
 	struct rondo_pool host_pool;
+	const struct rondo_watcher *watcher;
 	u64 collisions;			/* packets that had to share another flow's queue */
 
 	/* Read when packets are late or over a limit */
@@ -125,7 +137,8 @@ struct rondo_fq {
 
 void rondo_fq_init(struct rondo_fq *fq, struct Qdisc *sch);
 void rondo_fq_destroy(struct rondo_fq *fq);
-int rondo_fq_reserve(struct rondo_fq *fq, u32 classes, bool hosts);
+u32 rondo_fq_flows(const struct rondo_fq *fq, u32 classes, u32 more_hosts);
+int rondo_fq_reserve(struct rondo_fq *fq, u32 classes, bool hosts, u32 more_hosts);
 void rondo_fq_set_limits(struct rondo_fq *fq, u32 limit, u32 memory_limit);
 
 static inline bool rondo_has_hosts(u8 flow_mode)

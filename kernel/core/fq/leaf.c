@@ -51,7 +51,12 @@ static struct rondo_host *rondo_host_find(struct rondo_fq *fq, struct rondo_leaf
 static bool rondo_may_open(const struct rondo_fq *fq, const struct rondo_leaf *leaf,
 			   const struct rondo_host *host, bool known)
 {
-	if (rondo_flows_borrowed(fq) < fq->flow_soft_limit || !leaf->flows)
+	if (!leaf->flows)
+		return true;
+	/* A flow without a host would count as a host, and so pass its own host's ceiling. */
+	if (leaf->watched && !host && rondo_has_hosts(leaf->flow_mode))
+		return false;
+	if (rondo_flows_borrowed(fq) < fq->flow_soft_limit)
 		return true;
 	if (rondo_flows_borrowed(fq) >= rondo_flow_hard_limit(fq))
 		return false;
@@ -59,10 +64,20 @@ static bool rondo_may_open(const struct rondo_fq *fq, const struct rondo_leaf *l
 	       (host && host->flows < RONDO_HOST_FLOWS);
 }
 
+/* Any member of a group that is not empty, without the work of picking. */
+static struct rondo_member *rondo_group_any(struct rondo_group *group)
+{
+	struct pick_link *link = group->parked.first;
+
+	if (!flow_rr_idle(&group->rr))
+		link = group->rr.bucket[__ffs(group->rr.filled)].first;
+	return container_of(link, struct rondo_member, rr.link);
+}
+
 /*
  * An open flow of @leaf, and of @host if that has one, for packets that get none of
  * their own. The search starts from @key, so it finds the same flow while that stays
- * open, and the packets stay in order. Failing that, it is the flow in service.
+ * open, and the packets stay in order. Failing that, it is any flow.
  */
 static struct rondo_flow *rondo_flow_to_share(struct rondo_fq *fq, struct rondo_leaf *leaf,
 					      struct rondo_host *host, u64 key)
@@ -82,9 +97,9 @@ static struct rondo_flow *rondo_flow_to_share(struct rondo_fq *fq, struct rondo_
 		}
 	}
 
-	m = host ? &host->member : rondo_group_pick(&leaf->group);
+	m = host ? &host->member : rondo_group_any(&leaf->group);
 	if (m->is_host)
-		m = rondo_group_pick(&rondo_host_of(m)->group);
+		m = rondo_group_any(&rondo_host_of(m)->group);
 	return rondo_flow_of(m);
 }
 
@@ -117,20 +132,26 @@ struct rondo_flow *rondo_flow_open(struct rondo_fq *fq, struct rondo_leaf *leaf,
 	m = found ?: rondo_pool_reclaim(&fq->flow_pool, key);
 	if (!found)
 		flow_rr_introduce(host ? &host->group.rr : &leaf->group.rr, &m->rr, hint);
-	if (!host)
-		return rondo_flow_start(fq, leaf, NULL, rondo_flow_of(m), hint);
+	if (!host) {
+		rondo_flow_start(fq, leaf, NULL, rondo_flow_of(m), hint);
+		if (unlikely(leaf->watched))
+			fq->watcher->joined(fq, leaf, m, hint);
+		return rondo_flow_of(m);
+	}
 
 	if (!host->flows++) {
 		host->member.is_host = true;
 		if (host->member.is_new && !found)
 			flow_rr_introduce(&leaf->group.rr, &host->member.rr, hint);
 		rondo_member_join(&fq->host_pool, &leaf->group, &host->member, hint);
+		if (unlikely(leaf->watched))
+			fq->watcher->joined(fq, leaf, &host->member, hint);
 	}
 	host->member.mem += m->mem;
 	rondo_flow_start(fq, leaf, host, rondo_flow_of(m), hint);
 
 	/* A light flow does not wait for the turn of a host that is busy with other flows. */
-	if (host->flows > 1 && flow_rr_is_light(&m->rr))
+	if (host->flows > 1 && flow_rr_is_light(&m->rr) && !host->member.is_parked)
 		flow_rr_promote(&leaf->group.rr, &host->member.rr, hint);
 	return rondo_flow_of(m);
 }
@@ -140,6 +161,8 @@ void rondo_flow_close(struct rondo_fq *fq, struct rondo_leaf *leaf, struct rondo
 {
 	struct rondo_host *host = flow->host;
 
+	if (unlikely(leaf->watched) && (!host || host->flows == 1))
+		fq->watcher->leaves(fq, leaf, host ? &host->member : &flow->member);
 	rondo_member_leave(fq, &fq->flow_pool, host ? &host->group : &leaf->group, &flow->member);
 	if (host) {
 		host->member.mem -= flow->member.mem;
@@ -166,12 +189,20 @@ void rondo_flow_nominate(struct rondo_leaf *leaf, struct rondo_flow *flow)
 }
 EXPORT_SYMBOL_GPL(rondo_flow_nominate);
 
-/* Any member of a group that is not empty, without the work of picking. */
-static struct rondo_member *rondo_group_any(struct rondo_group *group)
+/* Keep @m, of the own group of @leaf, from being picked. It can still lose packets to eviction. */
+void rondo_member_park(struct rondo_leaf *leaf, struct rondo_member *m)
 {
-	struct pick_link *link = group->rr.bucket[__ffs(group->rr.filled)].first;
+	flow_rr_deactivate(&leaf->group.rr, &m->rr);
+	pick_queue_append(&leaf->group.parked, &m->rr.link);
+	m->is_parked = true;
+}
 
-	return container_of(link, struct rondo_member, rr.link);
+/* This must come before @m leaves its group. */
+void rondo_member_unpark(struct rondo_leaf *leaf, struct rondo_member *m, u32 hint)
+{
+	pick_queue_remove(&leaf->group.parked, &m->rr.link);
+	flow_rr_join(&leaf->group.rr, &m->rr, hint);
+	m->is_parked = false;
 }
 
 /* Free all packets of @leaf. Nothing in @fq points to the leaf afterwards. */

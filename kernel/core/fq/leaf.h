@@ -18,6 +18,8 @@ struct rondo_flow *rondo_flow_open(struct rondo_fq *fq, struct rondo_leaf *leaf,
 				   struct rondo_member *found, u64 key, u32 host_hash, u32 hint);
 void rondo_flow_close(struct rondo_fq *fq, struct rondo_leaf *leaf, struct rondo_flow *flow);
 void rondo_flow_nominate(struct rondo_leaf *leaf, struct rondo_flow *flow);
+void rondo_member_park(struct rondo_leaf *leaf, struct rondo_member *m);
+void rondo_member_unpark(struct rondo_leaf *leaf, struct rondo_member *m, u32 hint);
 void rondo_leaf_purge(struct rondo_fq *fq, struct rondo_leaf *leaf);
 
 /* Set up a zeroed @leaf. @id tells its flows from those of other leaves. */
@@ -44,7 +46,7 @@ static __always_inline bool rondo_flow_can_restart(const struct rondo_fq *fq,
 						   const struct rondo_leaf *leaf,
 						   const struct rondo_member *found)
 {
-	return found && !found->flow_mode && !rondo_has_hosts(leaf->flow_mode) &&
+	return found && !found->flow_mode && !rondo_has_hosts(leaf->flow_mode) && !leaf->watched &&
 	       rondo_flows_borrowed(fq) < fq->flow_soft_limit;
 }
 

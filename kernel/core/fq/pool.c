@@ -77,6 +77,14 @@ static int rondo_pool_resize_table(struct Qdisc *sch, struct rondo_pool *pool, u
 	return 0;
 }
 
+/* The size that rondo_pool_grow() gives the pool. */
+u32 rondo_pool_grown(const struct rondo_pool *pool, u32 size)
+{
+	u32 members = rondo_chunk_members(pool);
+
+	return max(pool->size, DIV_ROUND_UP(size, members) * members);
+}
+
 /* Make the pool at least @size members large. After a failure it is still sound. */
 int rondo_pool_grow(struct Qdisc *sch, struct rondo_pool *pool, u32 size)
 {

@@ -18,6 +18,7 @@ struct rondo_member {
 	u32 mem;			/* memory of its packets */
 	u8 flow_mode;			/* under which a flow is open; 0 if it is not */
 	bool is_host;
+	bool is_parked;			/* see rondo_member_park() */
 	bool is_new;			/* it has not yet been idle under its key */
 	struct rondo_member *chain;	/* the next in its bucket of the table */
 	u64 key;			/* 0 until first used */
@@ -50,6 +51,7 @@ static __always_inline struct rondo_member *rondo_pool_find(const struct rondo_p
 struct Qdisc;
 
 void rondo_pool_init(struct rondo_pool *pool, u32 member_size);
+u32 rondo_pool_grown(const struct rondo_pool *pool, u32 size);
 int rondo_pool_grow(struct Qdisc *sch, struct rondo_pool *pool, u32 size);
 void rondo_pool_destroy(struct rondo_pool *pool);
 struct rondo_member *rondo_pool_reclaim(struct rondo_pool *pool, u64 key);

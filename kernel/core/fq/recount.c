@@ -32,16 +32,18 @@ static void rondo_recount_group(struct rondo_leaf *leaf, struct rondo_host *host
 	struct pick_link *link;
 	u32 b;
 
-	for (b = 0; b < FLOW_RR_BUCKETS; b++) {
-		const struct pick_queue *bucket = &group->rr.bucket[b];
+	for (b = 0; b <= FLOW_RR_BUCKETS; b++) {
+		bool parked = b == FLOW_RR_BUCKETS;
+		const struct pick_queue *bucket = parked ? &group->parked : &group->rr.bucket[b];
 
-		rondo_expect(pick_queue_empty(bucket) == !(group->rr.filled & BIT(b)));
+		rondo_expect(parked || pick_queue_empty(bucket) == !(group->rr.filled & BIT(b)));
 		for (link = bucket->first; link; link = pick_queue_next(bucket, link)) {
 			struct rondo_member *m = container_of(link, struct rondo_member, rr.link);
 			struct rondo_counts before = *counts;
 
 			rondo_expect(m->key == rondo_leaf_key(leaf, m->key));
-			rondo_expect(flow_rr_bucket(m->rr.mark) == b);
+			rondo_expect(m->is_parked == parked);
+			rondo_expect(parked || flow_rr_bucket(m->rr.mark) == b);
 			rondo_expect(link->next->prev == link);
 			if (m->is_host) {
 				rondo_recount_group(leaf, rondo_host_of(m), counts);

@@ -35,6 +35,7 @@ static void rondo_audit_class(const struct rondo_class *cl)
 	bool backlogged = cl->leaf.qlen;
 
 	rondo_expect(!!cl->leaf.qlen + !!cl->child + !!cl->children <= 1);
+	rondo_expect(cl->leaf.watched == !!cl->entity.gating);
 	rondo_expect(cl->common.is_inner == !!cl->children);
 	if (cl->children) {
 		rondo_expect(rondo_audit_siblings(cl->children, NULL) == cl->children->busy);
@@ -49,6 +50,8 @@ static void rondo_audit_class(const struct rondo_class *cl)
 static bool rondo_is_eligible(const struct rondo_class *cl)
 {
 	if (cl->children)
+		return false;
+	if ((cl->entity.gating & RONDO_GATE_COMPETES) && flow_rr_idle(&cl->leaf.group.rr))
 		return false;
 	while (cl && cl->state == RONDO_READY)
 		cl = cl->parent;
@@ -79,6 +82,7 @@ void rondo_audit(struct rondo_sched *q)
 {
 	u32 classes = 0, rates = 0, on_time = 0, waiting = 0, leaf_qlen = 0, child_qlen = 0;
 	struct Qdisc *sch = rondo_qdisc(q);
+	u32 prios = 0;
 	bool eligible = false;
 	struct rondo_class *cl;
 
@@ -90,6 +94,7 @@ void rondo_audit(struct rondo_sched *q)
 		classes += cl != q->unclassified;
 		rates += cl != q->unclassified && cl->conf.rate;
 		on_time += cl->on_time;
+		prios += !!cl->conf.prio;
 		waiting += cl->state == RONDO_THROTTLED || cl->state == RONDO_STALLED;
 		eligible |= rondo_is_eligible(cl);
 	}
@@ -98,7 +103,10 @@ void rondo_audit(struct rondo_sched *q)
 	rondo_expect(classes == q->classes && rates == q->rate_classes);
 	rondo_expect(on_time == q->on_time_classes);
 	rondo_expect(leaf_qlen == q->fq.qlen && sch->q.qlen >= leaf_qlen + child_qlen);
-	rondo_expect(eligible == !q->picker->idle(q->priv));
+	/* A picker that holds packets back itself must then say until when. */
+	rondo_expect(eligible == !q->picker->idle(q->priv) ||
+		     (eligible && q->kind_picker->due && q->kind_picker->due(q->priv) != U64_MAX));
+	rondo_expect(prios == q->prio_classes);
 	rondo_expect(waiting == rondo_audit_waiting(q));
 	sch_tree_unlock(sch);
 }

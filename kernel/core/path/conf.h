@@ -12,6 +12,7 @@
 
 struct rondo_conf {
 	u64 bandwidth;
+	u64 host_ceil;
 	s32 overhead;
 	u32 mpu;
 	u32 quantum;
@@ -21,6 +22,7 @@ struct rondo_conf {
 	u32 memory_limit;
 	u32 target;
 	u32 interval;
+	u32 direct_qlen;
 	u8 framing;
 	u8 ingress;
 	u8 ecn;
@@ -33,6 +35,7 @@ struct rondo_conf {
 	u8 wash;
 	u8 diffserv;
 	u8 match;
+	u8 compat;
 	u32 priv[4];			/* the kind's own options */
 };
 
@@ -43,15 +46,21 @@ struct rondo_conf {
 struct rondo_class_conf {
 	u64 rate;
 	u64 ceil;
+	u64 peak;
+	u64 host_ceil;
 	u64 dscp;
 	u32 weight;
 	u32 quantum;
+	u32 cburst;
+	u32 default_minor;
 	u32 limit;
 	u8 flow_mode;
 	u8 aqm;
 	u8 ack_filter;
 	u8 l4s;
-	u32 priv[6];			/* the kind's own options */
+	u8 per_flow;
+	s8 prio;
+	u32 priv[5];			/* the kind's own options */
 };
 
 /* The prefixes of a class. There is at least one. */

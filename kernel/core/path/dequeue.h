@@ -1,13 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * Dequeue: ask the shaper, pick a class, pick a flow, run the AQM, and charge them all.
- * Each kind's module compiles its own copy, against its constant rondo_picker.
+ * Each kind's module compiles its own copy, against its constant rondo_picker. So does
+ * layers.c, whose copy alone has the code for gates.
  */
 #ifndef RONDO_PATH_DEQUEUE_H
 #define RONDO_PATH_DEQUEUE_H
 
 #include "../fq/aqm.h"
 #include "../fq/leaf.h"
+#include "gate.h"
 #include "lone.h"
 
 /* Throttled classes that one dequeue releases. The next dequeues release the rest. */
@@ -82,6 +84,8 @@ static __always_inline void rondo_charge_flow(struct rondo_sched *q, struct rond
 	struct rondo_sent sent = { .len = rondo_skb_cb(skb)->len };
 	struct sk_buff *next;
 
+	if (rondo_picker.layered && cl->entity.gating)
+		rondo_gate_charge(q, sent.len, now);
 	sent.hint = rondo_leaf_charge(&q->fq, &cl->leaf, host, flow, sent.len);
 	next = rondo_fifo_next(&cl->leaf, flow);
 	sent.next_enqueued = next ? rondo_skb_cb(next)->enqueued : 0;
@@ -100,6 +104,8 @@ static noinline bool rondo_aqm_drops(struct rondo_sched *q, struct rondo_class *
 		.bytes = u64_stats_read(&cl->bstats.bytes),
 	};
 
+	if (rondo_picker.layered && cl->entity.gating)
+		service.member_time = rondo_gate_packet_time(q);
 	switch (rondo_aqm(&q->fq, &cl->leaf, flow, skb, now, &service)) {
 	case RONDO_SEND:
 		return false;
@@ -158,8 +164,15 @@ static noinline struct sk_buff *rondo_take_from_host(struct rondo_sched *q, stru
 static __always_inline struct sk_buff *rondo_take_from_leaf(struct rondo_sched *q,
 							    struct rondo_class *cl, u64 now)
 {
-	struct rondo_member *m = rondo_group_pick(&cl->leaf.group);
+	struct rondo_member *m;
 
+	if (rondo_picker.layered && cl->entity.gating) {
+		m = rondo_gate_pick(q, cl, now);
+		if (!m)
+			return NULL;
+	} else {
+		m = rondo_group_pick(&cl->leaf.group);
+	}
 	if (m->is_host)
 		return rondo_take_from_host(q, cl, rondo_host_of(m), now);
 	return rondo_take_from_flow(q, cl, NULL, rondo_flow_of(m), now);
@@ -168,13 +181,18 @@ static __always_inline struct sk_buff *rondo_take_from_leaf(struct rondo_sched *
 /* No class may send. Return the lone packet if there is one, and else set the timer. */
 static noinline struct sk_buff *rondo_take_lone(struct rondo_sched *q, u64 now)
 {
+	u64 ready_at = 0;
+
 	if (q->lone)
 		return rondo_lone_send(&rondo_picker, q, now);
-	rondo_link_wait(&q->link, !rondo_picker.idle(q->priv));
+	if (rondo_picker.idle(q->priv))
+		ready_at = min(rondo_link_next_release(&q->link),
+			       rondo_picker.due ? rondo_picker.due(q->priv) : U64_MAX);
+	rondo_link_wait(&q->link, ready_at);
 	return NULL;
 }
 
-static struct sk_buff *rondo_dequeue(struct Qdisc *sch)
+static __always_inline struct sk_buff *rondo_dequeue(struct Qdisc *sch)
 {
 	struct rondo_sched *q = qdisc_priv(sch);
 	struct sk_buff *skb;
@@ -188,10 +206,12 @@ static struct sk_buff *rondo_dequeue(struct Qdisc *sch)
 			return NULL;
 		now = ktime_get_ns();
 	}
+	if (rondo_picker.advance)
+		rondo_picker.advance(q->priv, now, q->link.early);
 	if (unlikely(q->release_at <= now + q->link.early))
 		rondo_release(q, now);
 
-	/* The loop ends, since each further round has dropped a packet or blocked a class. */
+	/* The loop ends, since each further round has dropped a packet or blocked something. */
 	do {
 		struct rondo_class *cl;
 

@@ -63,8 +63,12 @@ static noinline struct rondo_flow *rondo_open(struct rondo_sched *q, struct rond
 	u32 len = rondo_skb_cb(skb)->len, host = 0;
 	struct rondo_leaf *leaf = &cl->leaf;
 
-	if (cl->state == RONDO_IDLE)
-		rondo_wake(&rondo_picker, q, cl, len, rondo_skb_cb(skb)->enqueued);
+	if (cl->state == RONDO_IDLE) {
+		if (unlikely(q->layered))
+			rondo_wake_any(q, cl, len, rondo_skb_cb(skb)->enqueued);
+		else
+			rondo_wake(&rondo_picker, q, cl, len, rondo_skb_cb(skb)->enqueued);
+	}
 	if (likely(rondo_flow_can_restart(&q->fq, leaf, found)))
 		return rondo_flow_start(&q->fq, leaf, NULL, rondo_flow_of(found), len);
 
@@ -157,7 +161,7 @@ static noinline int rondo_enqueue_general(struct rondo_sched *q, struct rondo_cl
 		}
 		if (cl->child) {
 			rondo_child_enqueue(q, cl, skb, &arrival);
-			rondo_follow_child(&rondo_picker, q, cl, len, now);
+			rondo_follow_child(q->picker, q, cl, len, now);
 			continue;
 		}
 		rondo_stamp(skb, len, rondo_segs(skb), now);

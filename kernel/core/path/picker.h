@@ -23,6 +23,7 @@ struct rondo_sent {
  * struct rondo_picker - the hooks that run for packets
  *
  * @tree: classes may have children
+ * @layered: this is the picker of layers.c
  * @idle: whether no leaf is active and unblocked
  * @activate: an idle leaf has a packet, of about @hint bytes
  * @deactivate: an active leaf, not blocked, has no packet left
@@ -34,6 +35,13 @@ struct rondo_sent {
  * @arrive: optional. Meter a packet for a class, which may be @empty. It is not
  *	called for the unclassified queue.
  * @drop: optional. A packet of a built-in leaf was dropped.
+ * @advance: optional, for a picker that depends on time. Precedes @activate and dequeue.
+ *	Packets may leave @early ns before their time.
+ * @due: optional, for a picker that keeps the ceilings itself. When it next needs
+ *	@advance, or U64_MAX.
+ * @copy_share: give an idle @entity, which stands for a flow, the share of the class @model
+ * @transfer: optional. An idle entity without a rate leaves the picker @from for @to,
+ *	which may be the same. No pointer to it may be left.
  *
  * The hooks run under the qdisc lock. They see only the kind's own state: @sched is
  * that of the qdisc and @class that of a class. Enqueue and dequeue are compiled
@@ -41,6 +49,7 @@ struct rondo_sent {
  */
 struct rondo_picker {
 	bool tree;
+	bool layered;
 	bool (*idle)(void *sched);
 	void (*activate)(void *sched, void *class, u32 hint);
 	void (*deactivate)(void *sched, void *class);
@@ -51,6 +60,26 @@ struct rondo_picker {
 	u32 (*turn)(void *sched, void *class);
 	u32 (*arrive)(void *sched, void *class, u32 len, u64 now, bool empty);
 	void (*drop)(void *sched, void *class, u32 len);
+	void (*advance)(void *sched, u64 now, u64 early);
+	u64 (*due)(void *sched);
+	void (*copy_share)(void *sched, void *entity, const void *model);
+	void (*transfer)(void *from, void *to, void *entity);
 };
+
+/* What the members of a class's leaf have gates for. */
+#define RONDO_GATE_COMPETES	BIT(0)	/* each has its own place in the picker */
+#define RONDO_GATE_HOST_CEIL	BIT(1)
+
+/* What the core keeps just before the kind's state of a class, or of a gate (see gate.h). */
+struct rondo_entity {
+	bool is_gate;
+	u8 level;			/* of the picker that holds it; see layers.h */
+	u8 gating;			/* of a class: RONDO_GATE_* */
+} __aligned(8);
+
+static __always_inline struct rondo_entity *rondo_entity_of(void *priv)
+{
+	return (struct rondo_entity *)priv - 1;
+}
 
 #endif

@@ -45,6 +45,7 @@ enum rondo_state {
 	RONDO_READY,
 	RONDO_THROTTLED,		/* by its ceiling */
 	RONDO_STALLED,			/* its grafted qdisc has packets but yields none */
+	RONDO_CAPPED,			/* each of its hosts is throttled by its own ceiling */
 };
 
 enum rondo_cause {
@@ -71,23 +72,26 @@ struct rondo_class {
 	struct net_rate_estimator __rcu *rate_est;
 	struct rondo_losses losses;
 	struct list_head stalled;	/* in q->stalled */
-	u32 child_drops;		/* the grafted qdisc's, when last added to @losses */
-	bool on_time;			/* counted in q->on_time_classes */
 
 	/* Read for each packet */
-	struct rondo_leaf leaf;
 	struct gnet_stats_basic_sync bstats;	/* with its subtree */
+	struct rondo_leaf leaf;
 	struct rondo_histogram delay;
 	struct rondo_ceil ceil;
 	struct rondo_class *parent;
 	struct rondo_siblings *children;	/* NULL in a leaf */
 	struct Qdisc *child;		/* grafted in place of the built-in leaf */
 	struct rondo_class_common common;
+	u32 child_drops;		/* the grafted qdisc's, when last added to @losses */
+	bool on_time;			/* counted in q->on_time_classes */
 	u8 state;
 	u8 ack_filter;			/* RONDO_ACK_* in force */
 	bool general;			/* its packets take rondo_enqueue_general() */
+	struct rondo_entity entity;
 	u64 priv[];			/* the kind's */
 };
+
+static_assert(offsetofend(struct rondo_class, entity) == offsetof(struct rondo_class, priv));
 
 /* Packets and bytes. */
 struct rondo_tally {
@@ -97,6 +101,7 @@ struct rondo_tally {
 
 struct rondo_sched {
 	bool dequeue_follows;		/* see rondo_dequeue_follows() */
+	bool layered;			/* @picker is that of layers.c */
 	u64 enqueue_time;		/* which that dequeue takes for the present */
 	u64 release_at;			/* when a throttled or stalled class may be ready */
 	struct sk_buff *lone;		/* see lone.h */
@@ -105,6 +110,8 @@ struct rondo_sched {
 	struct rondo_link link;
 
 	const struct rondo_picker *picker;
+	const struct rondo_picker *kind_picker;	/* in force, which @picker is or wraps */
+	struct rondo_layers *layers;	/* allocated on first use */
 	struct rondo_conf conf;
 	struct rondo_sizes sizes;
 	struct rondo_siblings root;
@@ -116,6 +123,10 @@ struct rondo_sched {
 	/* Kept by config/, under RTNL */
 	u32 classes;
 	u32 rate_classes;		/* that have a rate, at any depth */
+	u32 prio_classes;		/* whose prio is not 0 */
+	u32 per_flow_classes;
+	u32 host_ceil_classes;
+	u64 least_host_ceil;		/* that the pools were sized for, or 0 */
 	u32 on_time_classes;		/* for which the shaper may not send early */
 	bool classes_stale;		/* something that they derive from has changed */
 	struct rondo_batch *batch;	/* the parts of a request that have come so far */
@@ -190,10 +201,11 @@ static inline struct rondo_siblings *rondo_children_of(struct rondo_sched *q,
 	return parent ? parent->children : &q->root;
 }
 
-/* Call this when the graft of @cl, its ACK filter or the qdisc's wash has changed. */
+/* Call this when a graft, an ACK filter, the gating, the picker or wash has changed. */
 static inline void rondo_choose_enqueue(const struct rondo_sched *q, struct rondo_class *cl)
 {
-	cl->general = cl->child || q->conf.wash || cl->ack_filter != RONDO_ACK_KEEP;
+	cl->general = cl->child || q->conf.wash || cl->ack_filter != RONDO_ACK_KEEP ||
+		      cl->entity.gating || q->kind_picker->due;
 }
 
 /* cl->parent, but known to be NULL at compile time in a kind without a tree. */

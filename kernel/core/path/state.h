@@ -12,7 +12,9 @@
 
 void rondo_wait_begin(struct rondo_sched *q, struct rondo_class *cl, enum rondo_state state);
 void rondo_wait_end(struct rondo_sched *q, struct rondo_class *cl);
-void rondo_set_ceil(struct rondo_sched *q, struct rondo_class *cl, u64 rate);
+void rondo_set_ceil(struct rondo_sched *q, struct rondo_class *cl,
+		    const struct rondo_ceil_conf *conf);
+void rondo_wake_any(struct rondo_sched *q, struct rondo_class *cl, u32 hint, u64 now);
 void rondo_subtree_sleep(struct rondo_sched *q, struct rondo_class *cl);
 void rondo_subtree_wake(struct rondo_sched *q, struct rondo_class *cl);
 
@@ -109,6 +111,9 @@ static __always_inline void rondo_charge_shaper(const struct rondo_picker *picke
 			if (rondo_ceil_has_credit(link, &cl->ceil))
 				rondo_ceil_cap(link, &cl->ceil, picker->turn(q->priv, cl->priv));
 			rondo_limiter_charge(&cl->ceil.limiter, len);
+			if (unlikely(cl->ceil.bucket))
+				rondo_ceil_draw(link, &cl->ceil, len,
+						picker->turn(q->priv, cl->priv));
 			rondo_enforce_ceil(picker, q, cl, now);
 		}
 		cl = rondo_parent(picker, cl);

@@ -5,7 +5,9 @@
  *
  * A packet may leave when the link and every ceiling above it allow. A ceiling
  * that does not is throttled: it waits in a tree, ordered by when it is due.
- * Neither the link nor a ceiling earns credit while it has nothing to send.
+ * Neither the link nor a ceiling earns credit while it has nothing to send, unless
+ * the ceiling has a bucket. Its limiter then runs at the peak rate, and is held back
+ * while the bucket is overdrawn.
  *
  * All of this changes under the qdisc lock.
  */
@@ -16,6 +18,7 @@
 #include <net/pkt_sched.h>
 
 #include "../../lib/limiter.h"
+#include "../../lib/meter.h"
 #include "framing.h"
 
 /* After a late timer or a stalled driver, at most this much time is made up. */
@@ -27,7 +30,14 @@
 struct rondo_ceil {
 	struct rb_node node;		/* in link->throttled, while it is throttled */
 	u64 overlimits;			/* times that it was throttled */
+	struct meter *bucket;		/* or NULL */
 	struct rondo_limiter limiter;
+};
+
+/* Rates are in bytes per second. @burst and @peak may be 0, and so may @rate for no ceiling. */
+struct rondo_ceil_conf {
+	u64 rate, peak;
+	u32 burst;
 };
 
 struct rondo_link {
@@ -43,10 +53,13 @@ struct rondo_link {
 void rondo_link_init(struct rondo_link *link, struct Qdisc *sch);
 void rondo_link_stop(struct rondo_link *link);
 void rondo_link_set_rate(struct rondo_link *link, u64 rate);
-void rondo_link_wait(struct rondo_link *link, bool class_ready);
+void rondo_link_wait(struct rondo_link *link, u64 ready_at);
 void rondo_link_kick(struct rondo_link *link);
 void rondo_ceil_throttle(struct rondo_link *link, struct rondo_ceil *ceil);
 void rondo_ceil_unthrottle(struct rondo_link *link, struct rondo_ceil *ceil);
+bool rondo_ceil_matches(const struct rondo_ceil *ceil, const struct rondo_ceil_conf *conf);
+void rondo_ceil_configure(struct rondo_ceil *ceil, const struct rondo_ceil_conf *conf, u64 now);
+void rondo_ceil_draw(const struct rondo_link *link, struct rondo_ceil *ceil, u32 len, u32 turn);
 
 /* Whether the link's rate lets a packet leave. */
 static __always_inline bool rondo_link_allows(const struct rondo_link *link, u64 now)
@@ -83,6 +96,13 @@ static inline u64 rondo_link_next_release(const struct rondo_link *link)
 	const struct rondo_ceil *first = rondo_link_first_throttled(link);
 
 	return first ? first->limiter.next : U64_MAX;
+}
+
+/* Orders a tree of throttled ceilings. */
+static __always_inline bool rondo_ceil_due_before(struct rb_node *a, const struct rb_node *b)
+{
+	return rb_entry(a, struct rondo_ceil, node)->limiter.next <
+	       rb_entry(b, struct rondo_ceil, node)->limiter.next;
 }
 
 static __always_inline bool rondo_ceil_is_set(const struct rondo_ceil *ceil)

@@ -35,7 +35,7 @@ def u32(number: int, value: int) -> bytes:
 
 
 def width(name: str) -> int:
-    return 8 if name in ("bandwidth", "ceil", "dscp", "rate") else 4
+    return 8 if name in ("bandwidth", "ceil", "dscp", "rate", "peak", "host_ceil") else 4
 
 
 def options(**values: Any) -> bytes:

@@ -20,12 +20,14 @@ QDISC_WORDS = (
     "nonat", "split-gso", "flows", "flowblind", "dual-srchost", "dual-dsthost", "codel", "nocodel",
     "weights 1", "weights 65535 1", "weights 4 2 1 9", "wash", "nowash", "ack-filter",
     "ack-filter-aggressive", "no-ack-filter", "l4s", "nol4s", "besteffort", "besteffort",
-    "diffserv3", "diffserv4", "diffserv8", "precedence", "match src", "match dst", "match auto")
+    "diffserv3", "diffserv4", "diffserv8", "precedence", "match src", "match dst", "match auto",
+    "host-ceil 8kbit", "host-ceil 1mbit", "host-ceil none", "host-ceil none")
 KIND_WORDS = {
     "pdrr": ("z 1", "z 7", "z 64", "anchor round", "anchor sliding",
              "quanta 64 1514 16mb 300 300 9000", "weights 1 2 3 4 5 6"),
     "srrplus": ("mode srr", "mode plus", "mode sharp"),
-    "hrr": ("wmax 10", "wmax 200000", "wmax none", "wmax none"),
+    "hrr": ("wmax 10", "wmax 200000", "wmax none", "wmax none", "compat htb", "compat none",
+            "r2q 1", "direct_qlen 3"),
 }
 CLASS_WORDS = (
     "ceil 8kbit", "ceil 300kbit", "ceil 3mbit", "ceil 400gbit", "noceil", "noceil", "limit 1",
@@ -33,13 +35,19 @@ CLASS_WORDS = (
     "flowblind", "dual-srchost", "dual-dsthost", "codel", "nocodel", "inherit", "inherit",
     "ack-filter", "ack-filter-aggressive", "no-ack-filter", "l4s", "nol4s", "name a", "name b",
     "name voice", "name none", "address 10.2.0.0/31,fd02::/16", "address 10.1.0.1,10.2.0.2/31",
-    "address 10.0.0.0/14,0.0.0.0/0", "address none", "address none")
+    "address 10.0.0.0/14,0.0.0.0/0", "address none", "address none",
+    "prio -8", "prio -1", "prio 0", "prio 0", "prio 7", "per-flow", "per-class",
+    "host-ceil 100kbit", "host-ceil none", "ceil 1mbit cburst 100kb",
+    "ceil 300kbit cburst 64 peak 2mbit", "cburst none peak none")
 WEIGHTS = ("weight 1", "weight 2", "weight 3", "weight 100", "weight 4097", "weight 65535")
 RATES = ("rate 1kbit", "rate 8kbit", "rate 100kbit", "rate 1mbit", "rate 40mbit", "rate none")
 CONTRACTS = {
     "arr": ("rate 64kbit delay 100ms inherit noceil", "rate 1mbit delay 1ms inherit noceil",
             "rate 8kbit delay 2s burst 20000 inherit noceil", "rate 8kbit maxpkt 200",
             "delay none", "delay none burst auto maxpkt auto"),
+    "hrr": ("rate 100kbit burst 64", "rate 1mbit burst 1mb quantum 64", "rate 8bit mtu 9000",
+            "rate 8kbit quantum 16mb", "burst auto quantum auto", "default 4", "default 5",
+            "default none"),
     "wf": ("rate 64kbit delay 1us jitter 1us", "rate 8kbit delay 2s loss 0.1 profile abr",
            "rate 1mbit loss 1e-7 burst 64", "rate 100kbit delay 5ms profile cbr"),
 }
@@ -59,10 +67,12 @@ WILD_VERDICTS = (" action drop", " action trap", " action mirred egress redirect
 # For transactions, in the units of rondo.h
 QDISC_VALUES = dict(bandwidth=(0, 2500, 250_000, 12_500_000), limit=(0, 1, 300), default=(0, 1, 6),
                     overhead=(-64, 256), quantum=(0, 64), flow_mode=(1, 2, 3, 4), wash=(0, 1),
-                    ack_filter=(1, 2, 3), l4s=(1, 2), diffserv=(0, 0, 2), match=(0, 1, 2))
+                    ack_filter=(1, 2, 3), l4s=(1, 2), diffserv=(0, 0, 2), match=(0, 1, 2),
+                    host_ceil=(0, 0, 12_500))
 CLASS_VALUES = dict(ceil=(0, 0, 1000, 375_000), ceil_part=(10 ** 8, 10 ** 9), limit=(0, 1, 10),
                     dscp=(0, 0, 1 << 46), flow_mode=(0, 1, 2, 3, 4), aqm=(0, 1, 2),
                     ack_filter=(0, 1, 2, 3), l4s=(0, 1, 2), name=("", "a", "b", "é"),
+                    prio=(-8, 0, 1), per_flow=(0, 1), host_ceil=(0, 12_500), cburst=(0, 3000),
                     address=([], [ip_network("10.2.0.0/31")], [ip_network("10.1.0.0/30")],
                              [ip_network("10.2.0.0"), ip_network("::/0")]))
 SHARES = dict(weight=(1, 2, 100, 65535), quantum=(64, 1514, 1 << 24), rate=(125, 1000, 12_500))
@@ -92,7 +102,8 @@ class Operations:
             "graft ours": (3, self._graft_ours),
             "ungraft": (7, lambda: f"qdisc del parent {self._classid()}"),
             "filter": (5, self._filter),
-            "filter del": (8, lambda: f"filter del parent 1: prio {self._pick((1, 2))}"),
+            "filter del": (8, lambda: f"filter del parent {self._filter_parent()} "
+                                      f"prio {self._pick((1, 2))}"),
             "transaction": (6, self._transaction),
             "transaction del": (6, lambda: self._transaction(deletes=True)),
             "batch": (4, lambda: self._transaction(batch=True)),
@@ -122,6 +133,8 @@ class Operations:
         words = self.random.sample(CLASS_WORDS, self.random.randrange(3))
         words += [self._pick(shares)] if self.random.random() < 0.6 else []
         parent = PARENTS.get(minor, "") if kind == "hrr" else ""
+        if kind == "hrr" and self.random.random() < 0.1:
+            parent = self._pick(MINORS)
         estimator = "estimator 250ms 1s " if self.random.random() < 0.02 else ""
         return (f"class replace parent {major}:{parent} classid {major}:{minor} {estimator}{kind} "
                 f"{' '.join(words)}")
@@ -182,8 +195,12 @@ class Operations:
         return (f"qdisc replace parent 1:{self._pick(MINORS)} handle 2: {kind} fwmark 0xf "
                 f"{self._qdisc_words(kind)}")
 
+    def _filter_parent(self) -> str:
+        return self._pick(("1:", "1:", "1:3", "1:4") if self.kinds[1] == "hrr" else ("1:",))
+
     def _filter(self) -> str:
         match = self._pick(MATCHES).replace("fw", f"handle {self._pick(MINORS)} fw")
         verdict = self._pick(VERDICTS + (WILD_VERDICTS if self.wild else ()))
-        return (f"filter add parent 1: protocol ip prio {self._pick((1, 2))} {match} "
+        return (f"filter add parent {self._filter_parent()} protocol ip "
+                f"prio {self._pick((1, 2))} {match} "
                 f"classid 1:{self._pick(MINORS)}{verdict}")

@@ -7,5 +7,6 @@
 #include <stddef.h>
 
 #define sizeof_field(type, member)	sizeof(((type *)0)->member)
+#define offsetofend(type, member)	(offsetof(type, member) + sizeof_field(type, member))
 
 #endif
