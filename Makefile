@@ -35,7 +35,7 @@ help:
 	@echo 'make lint            style checks, static analysis and warnings'
 	@echo 'make bench           the benchmarks'
 	@echo 'make compare         delay and throughput under load, beside cake and htb'
-	@echo "make papers          the papers' experiments"
+	@echo "make papers          the papers' experiments, and their tables in the manual"
 	@echo 'make deb             the packages rondo-dkms and rondo-tools'
 
 have-compiler:
@@ -113,7 +113,7 @@ compare:
 
 papers:
 	@scripts/need-packages build-essential python3 python3-matplotlib
-	@$(MAKE) -C selftests/papers O='$(BUILD)/papers' run
+	@$(MAKE) -C selftests/papers O='$(BUILD)/papers' manual
 
 deb:
 	@scripts/build-deb

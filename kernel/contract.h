@@ -25,7 +25,7 @@ static inline void rondo_warn_small_burst(struct rondo_report *report, u32 burst
 /* Each suggestion changes the value of one word. */
 struct rondo_suggestions {
 	int len;
-	char text[128];
+	char text[160];
 };
 
 static inline void rondo_suggest(struct rondo_suggestions *s, const char *word,

@@ -3,15 +3,17 @@
  * arr: reservations of rate and delay, kept by Advanced Round Robin (pick/arr.h)
  * or refused. Classes with a weight share what those leave.
  */
-#include "contract.h"
+#include "arr_trial.h"
 #include "core/module.h"
-#include "lib/meter.h"
-#include "pick/arr_advice.h"
 
-struct arr_conf {
-	u32 delay;
-	u32 burst;
-	u32 maxpkt;
+static_assert(sizeof(struct arr_class) <= 160);
+static_assert(ARR_AHEAD_MAX >> ARR_TICK_SHIFT == RONDO_CATCH_UP / ARR_SLOT_NS);
+
+static const struct rondo_option arr_qdisc_options[] = {
+	{ RONDO_OPTION(MODE, "mode", COUNT, RONDO_MODE_CYCLE, RONDO_MODE_DEADLINE),
+	  RONDO_QDISC_PRIV(struct arr_qdisc_conf, mode), .initial = RONDO_MODE_CYCLE,
+	  .flags = RONDO_INHERITED },
+	{}
 };
 
 static const struct rondo_option arr_class_options[] = {
@@ -22,49 +24,6 @@ static const struct rondo_option arr_class_options[] = {
 	  RONDO_CLASS_PRIV(struct arr_conf, maxpkt), .flags = RONDO_NEEDS_RATE },
 	{}
 };
-
-struct arr_class {
-	struct arr_entity entity;
-	struct meter meter;
-	u64 beyond_contract;
-	u64 over_maxpkt;
-	u32 maxpkt;		/* as configured, or 0 */
-	u32 max_len;		/* the qdisc's, when its share was chosen */
-	bool has_rate;		/* so its arrivals are metered */
-	bool starting;		/* has not yet begun empty on its present share */
-};
-
-static_assert(sizeof(struct arr_share) <= sizeof_field(struct rondo_change, scratch));
-
-static __always_inline struct arr_entity *arr_entity(struct arr_class *c)
-{
-	return &c->entity;
-}
-
-/* The share that was found for the class of @change. */
-static struct arr_share *arr_new_share(struct rondo_change *change)
-{
-	return (struct arr_share *)change->scratch;
-}
-
-static struct arr_request arr_request_of(const struct rondo_class_conf *conf)
-{
-	const struct arr_conf *own = (const void *)conf->priv;
-
-	return (struct arr_request){
-		.rate = conf->rate,
-		.delay = own->delay,
-		.burst = own->burst,
-		.maxpkt = own->maxpkt,
-	};
-}
-
-/* Whether a reservation is made, changed or ended. */
-static bool arr_reservation_changes(const struct rondo_change *change)
-{
-	return change->conf.rate != change->old.rate ||
-	       memcmp(change->conf.priv, change->old.priv, sizeof(struct arr_conf));
-}
 
 /* The qdisc's options must suit the delays of the classes that the request does not name. */
 static int arr_check_qdisc(const struct rondo_sched *q, struct rondo_transaction *tx)
@@ -108,103 +67,9 @@ static const char *arr_delay_breaker(const struct rondo_transaction *tx,
 	return NULL;
 }
 
-/* Refit all reservations of @trial to its largest packet, as the commit will. */
-static void arr_trial_refit(const struct rondo_sched *q, struct rondo_transaction *tx,
-			    struct arr *trial)
-{
-	struct rondo_class *cl;
-
-	for (cl = q->unclassified; cl; cl = rondo_class_next(q, cl)) {
-		const struct arr_entity *e = arr_entity(rondo_class_priv(cl));
-		struct rondo_change *change = rondo_change_of(tx, cl);
-		struct arr_request r = arr_request_of(&cl->conf);
-		struct arr_share share;
-
-		if (!r.rate)
-			continue;
-		share = arr_refitted(trial, e, &r);
-		arr_plan_remove(&trial->plan, &e->admitted);
-		arr_plan_add(&trial->plan, &share);
-		if (change)
-			*arr_new_share(change) = share;
-	}
-}
-
-/* Take the reservations that change or end out of @trial. Returns true if any is new. */
-static bool arr_trial_release(struct arr *trial, struct list_head *changes, bool refitted)
-{
-	struct rondo_change *change;
-	bool any_new = false;
-
-	list_for_each_entry(change, changes, list) {
-		const struct arr_entity *e = arr_entity(rondo_class_priv(change->cl));
-
-		if (change->old.rate && arr_reservation_changes(change))
-			arr_plan_remove(&trial->plan,
-					refitted ? arr_new_share(change) : &e->admitted);
-		any_new |= change->conf.rate && !change->old.rate;
-	}
-	return any_new;
-}
-
-/*
- * Admission runs on a trial copy of the plan, in tx->memory. It starts with the final
- * link and the reservations that stay, and arr_class_prepare() adds the others in turn.
- * On a link that is too slow already, reservations may change in any way that makes it
- * no worse, but none may be added.
- */
 static int arr_prepare(const struct rondo_sched *q, struct rondo_transaction *tx)
 {
-	const struct arr *s = rondo_priv(q);
-	bool refit = s->maxlen != tx->sizes.max_len;
-	struct arr *trial;
-	u64 pace;
-	int err;
-
-	err = arr_check_qdisc(q, tx);
-	if (err || !tx->rate_classes)
-		return err;
-	trial = kzalloc(sizeof(*trial), GFP_KERNEL);
-	if (!trial)
-		return rondo_no_memory(tx->report);
-	tx->memory = trial;
-
-	trial->plan = s->plan;
-	arr_set_link(trial, tx->conf.bandwidth, tx->sizes.max_len, tx->sizes.quantum);
-	if (refit)
-		arr_trial_refit(q, tx, trial);
-	pace = arr_plan_pace(&trial->plan, trial->maxlen);
-	arr_trial_release(trial, &tx->deletions, refit);
-	if (!arr_trial_release(trial, &tx->changes, refit))
-		trial->link_pace = min(trial->link_pace, pace);
-	return 0;
-}
-
-/* @e has no share in @trial. */
-static int arr_refuse(const struct arr *trial, const struct arr_entity *e,
-		      const struct arr_request *r, struct rondo_report *report)
-{
-	const u32 kbit_max = RONDO_RATE_MAX / ARR_KBIT;
-	struct rondo_suggestions suggestions = {};
-	u32 delay = 0, burst = 0;
-	struct rondo_text bytes;
-
-	if (r->delay) {
-		delay = arr_advise(trial, e, r, ARR_KNOB_DELAY, RONDO_DELAY_MAX, 1);
-		burst = arr_advise(trial, e, r, ARR_KNOB_BURST, RONDO_BURST_MIN, RONDO_BURST_MAX);
-	}
-	snprintf(bytes.text, sizeof(bytes.text), "%u", burst);
-	if (delay)
-		rondo_suggest(&suggestions, "delay", rondo_time_text(delay));
-	rondo_suggest_rate(&suggestions, "rate",
-			   arr_advise(trial, e, r, ARR_KNOB_RATE, 1, kbit_max));
-	if (burst)
-		rondo_suggest(&suggestions, "burst", bytes);
-	rondo_suggest_rate(&suggestions, "the qdisc's bandwidth",
-			   arr_advise(trial, e, r, ARR_KNOB_LINK, kbit_max, 1));
-
-	return rondo_refuse_rate(report, r->rate, r->delay, &suggestions,
-				 "try a lower rate with a longer delay, of 313us at least, or lower another class's");
+	return arr_check_qdisc(q, tx) ?: arr_trial_begin(q, tx);
 }
 
 /* Say what the delay that has just been admitted for @change depends on. */
@@ -217,11 +82,14 @@ static void arr_warn_delay(const struct rondo_sched *q, struct rondo_transaction
 	bool waits;
 
 	sch_tree_lock(sch);
-	waits = s->pace == s->link_pace && arr_must_wait(s, e, arr_new_share(change));
+	/* With no class in a ring, mode deadline ends the wait at its next pick. */
+	waits = !arr_mode_changes(q, tx) && s->pace == s->link_pace &&
+		(!s->deadline || s->deadline->rings.used) &&
+		arr_must_wait(s, e, arr_new_share(change));
 	sch_tree_unlock(sch);
 	if (waits)
-		rondo_warn(tx->report,
-			   "the delay guarantee starts within 1280ms, once released capacity is free");
+		rondo_warn(tx->report, "the delay guarantee starts %sonce released capacity is free",
+			   s->deadline ? "" : "within 1280ms, ");
 	/* mq and mqprio queue nothing themselves, and mark their children with this flag. */
 	if (sch->parent != TC_H_ROOT && !(sch->flags & TCQ_F_NOPARENT))
 		rondo_warn(tx->report,
@@ -240,12 +108,10 @@ static int arr_class_prepare(const struct rondo_sched *q, struct rondo_transacti
 				    "delay cannot be kept beside %s, or give delay none", breaker);
 
 	if (r.rate && arr_reservation_changes(change)) {
-		const struct arr_entity newcomer = {};
-		struct arr *trial = tx->memory;
+		int err = arr_trial_add(q, tx, change);
 
-		if (!arr_fit(trial, &newcomer, &r, arr_new_share(change)))
-			return arr_refuse(trial, &newcomer, &r, tx->report);
-		arr_plan_add(&trial->plan, arr_new_share(change));
+		if (err)
+			return err;
 		if (r.delay)
 			arr_warn_delay(q, tx, change);
 	}
@@ -269,22 +135,76 @@ static void arr_commit_share(const struct rondo_sched *q, struct rondo_change *c
 {
 	struct arr_entity *e = arr_entity(rondo_class_priv(change->cl));
 
+	if (!arr_request_of(&change->conf).delay)
+		arr_set_fifo(rondo_priv(q), e, false);
 	if (!change->conf.rate)
 		arr_set_weight(rondo_priv(q), e, rondo_weight(&change->conf));
 	else if (arr_reservation_changes(change))
 		arr_reserve(rondo_priv(q), e, *arr_new_share(change));
 }
 
+static void arr_start_meter(const struct rondo_sched *q, const struct rondo_class *cl)
+{
+	struct arr_request r = arr_request_of(&cl->conf);
+	struct arr_class *c = rondo_class_priv(cl);
+	const struct arr *s = rondo_priv(q);
+
+	c->max_len = q->sizes.max_len;
+	c->maxpkt = r.maxpkt ?: U32_MAX;
+	c->has_rate = r.rate;
+	c->starting = r.delay;
+	c->overdrawn = true;
+	c->watched = c->starting || s->deadline;
+	if (r.rate)
+		meter_setup(&c->meter, r.rate, arr_request_burst(&r, c->max_len));
+}
+
+/* End all reservations, change the mode, and make those that stay anew. */
+static void arr_commit_mode(const struct rondo_sched *q, struct rondo_transaction *tx)
+{
+	const struct arr_trial *trial = tx->memory;
+	const u8 *group = trial->groups;
+	struct arr *s = rondo_priv(q);
+	struct rondo_class *cl;
+
+	for (cl = q->unclassified; cl; cl = rondo_class_next(q, cl)) {
+		struct arr_class *c = rondo_class_priv(cl);
+
+		if (!cl->conf.rate)
+			continue;
+		c->cycle_group = s->deadline ? 0 : c->entity.admitted.group + 1;
+		arr_set_weight(s, &c->entity, 1);
+	}
+	tx->root.memory = arr_set_mode(s, tx->root.memory);
+
+	for (cl = q->unclassified; cl; cl = rondo_class_next(q, cl)) {
+		struct arr_request r = arr_request_of(&cl->conf);
+		struct arr_share share = {};
+
+		if (!arr_reservation_stays(tx, cl))
+			continue;
+		if (s->deadline)
+			arr_deadline_share(&r, s->maxlen, &share);
+		else
+			arr_share_in(&r, s->maxlen, *group++, &share);
+		arr_reserve(s, arr_entity(rondo_class_priv(cl)), share);
+		arr_start_meter(q, cl);
+	}
+}
+
 /*
  * Reservations that exist change or end all at once. If one grew before another shrank,
  * packets would meet a plan that does not fit, and that would stretch every delay.
  */
-static void arr_commit(const struct rondo_sched *q, struct rondo_transaction *tx)
+static bool arr_commit(const struct rondo_sched *q, struct rondo_transaction *tx)
 {
+	bool converts = arr_mode_changes(q, tx);
 	struct rondo_change *change;
 
+	if (converts)
+		arr_commit_mode(q, tx);
 	if (!q->rate_classes)
-		return;
+		return false;
 	list_for_each_entry(change, &tx->deletions, list) {
 		if (change->old.rate)
 			arr_commit_share(q, change);
@@ -293,26 +213,20 @@ static void arr_commit(const struct rondo_sched *q, struct rondo_transaction *tx
 		if (change->old.rate)
 			arr_commit_share(q, change);
 	}
-}
-
-static void arr_start_meter(const struct rondo_sched *q, const struct rondo_class *cl)
-{
-	struct arr_request r = arr_request_of(&cl->conf);
-	struct arr_class *c = rondo_class_priv(cl);
-
-	c->max_len = q->sizes.max_len;
-	c->maxpkt = r.maxpkt;
-	c->has_rate = r.rate;
-	c->starting = r.delay;
-	if (r.rate)
-		meter_setup(&c->meter, r.rate, arr_request_burst(&r, c->max_len));
+	return converts;
 }
 
 static void arr_class_commit(const struct rondo_sched *q, struct rondo_change *change)
 {
+	struct arr_class *c = rondo_class_priv(change->cl);
+
 	arr_commit_share(q, change);
-	if (arr_reservation_changes(change))
-		arr_start_meter(q, change->cl);
+	if (!arr_reservation_changes(change))
+		return;
+	/* A class with a delay becomes a FIFO in this hold of the lock. */
+	arr_set_fifo(rondo_priv(q), &c->entity, arr_request_of(&change->conf).delay);
+	c->cycle_group = 0;
+	arr_start_meter(q, change->cl);
 }
 
 static void arr_class_derive(const struct rondo_sched *q, const struct rondo_class *cl)
@@ -332,6 +246,13 @@ static void *arr_class_release(const struct rondo_sched *q, const struct rondo_c
 	return NULL;
 }
 
+static void arr_destroy(const struct rondo_sched *q)
+{
+	const struct arr *s = rondo_priv(q);
+
+	kfree(s->deadline);
+}
+
 /*
  * A delay is guaranteed, so nothing may reorder, drop or hold the class's packets. A
  * class with a delay or a burst can queue that burst and what arrives while it waits.
@@ -342,6 +263,7 @@ static void arr_needs(const struct rondo_sched *q, const struct rondo_class *cl,
 	struct arr_request r = arr_request_of(&cl->conf);
 	const struct arr_class *c = rondo_class_priv(cl);
 	u32 burst = arr_request_burst(&r, q->sizes.max_len);
+	const struct arr *s = rondo_priv(q);
 
 	needs->max_packet = r.maxpkt;
 	if (r.delay) {
@@ -350,9 +272,10 @@ static void arr_needs(const struct rondo_sched *q, const struct rondo_class *cl,
 		needs->no_aqm = true;
 		needs->on_time = true;
 		needs->over_own_limit = true;
+		needs->drops = s->deadline || arr_wants_deadline(&q->conf);
 		needs->no_graft = "delay";
 	} else if (r.burst) {
-		needs->backlog = burst + 2 * c->entity.admitted.quantum;
+		needs->backlog = burst + arr_share_turn(&c->entity.admitted);
 	}
 }
 
@@ -380,6 +303,7 @@ static void arr_class_stats(const struct rondo_sched *q, const struct rondo_clas
 }
 
 static const struct rondo_kind rondo_kind = {
+	.qdisc_options	= arr_qdisc_options,
 	.class_options	= arr_class_options,
 	.class_size	= sizeof(struct arr_class),
 	.prepare	= arr_prepare,
@@ -389,39 +313,68 @@ static const struct rondo_kind rondo_kind = {
 	.class_commit	= arr_class_commit,
 	.class_derive	= arr_class_derive,
 	.class_release	= arr_class_release,
+	.destroy	= arr_destroy,
 	.needs		= arr_needs,
 	.reservations	= arr_reservations,
 	.class_stats	= arr_class_stats,
 };
 
-/* A new guarantee starts when the class is next @empty and its share is in force. */
-static noinline u32 arr_meter(struct arr_class *c, u32 len, u64 now, bool empty)
+static __always_inline u32 arr_judge(struct arr_class *c, u32 len, u64 now)
 {
+	if (meter_conforms(&c->meter, now, len))
+		return RONDO_CONFORMS;
+	c->beyond_contract++;
+	return RONDO_EXCEEDS;
+}
+
+/*
+ * A new guarantee starts when the class is next @empty and its share is in force.
+ *
+ * Mode deadline takes tokens for every packet that it sends, and the meter only for those
+ * that conform. After others, the meter is lowered to the picker's bucket, so that a
+ * packet which is not counted as beyond the contract is one that will be on time.
+ */
+static noinline u32 arr_watch(struct arr_class *c, u32 len, u64 now, bool empty, struct arr *s)
+{
+	struct arr_rings *rings = s->deadline ? &s->deadline->rings : NULL;
+	struct arr_entity *e = &c->entity;
 	u32 result = 0;
 
-	if (c->maxpkt && len > c->maxpkt) {
+	if (empty && !e->pending) {
+		if (c->overdrawn && e->fifo && e->member.share.halves)
+			meter_drain_until(&c->meter, arr_rings_full_at(rings, &e->member));
+		result = c->starting ? RONDO_CONTRACT_STARTS : 0;
+		c->starting = false;
+		c->overdrawn = false;
+		c->watched = rings;
+	}
+	if (rings)
+		arr_rings_arrive(rings, now);
+	result |= arr_judge(c, len, now);
+	c->overdrawn |= !!(result & RONDO_EXCEEDS);
+	return result;
+}
+
+static noinline u32 arr_meter(struct arr_class *c, u32 len, u64 now, bool empty, struct arr *s)
+{
+	if (len > c->maxpkt) {
 		c->over_maxpkt++;
 		return RONDO_DIVERT;
 	}
-	if (unlikely(c->starting) && empty && !c->entity.pending) {
-		c->starting = false;
-		result = RONDO_CONTRACT_STARTS;
-	}
-	if (meter_conforms(&c->meter, now, len))
-		return result | RONDO_CONFORMS;
-	c->beyond_contract++;
-	return result | RONDO_EXCEEDS;
+	if (c->watched)
+		return arr_watch(c, len, now, empty, s);
+	return arr_judge(c, len, now);
 }
 
 static __always_inline u32 arr_hook_arrive(void *sched, void *class, u32 len, u64 now, bool empty)
 {
-	const struct arr *s = sched;
 	struct arr_class *c = class;
+	struct arr *s = sched;
 
 	/* Without reservations, leave the class's cache lines alone. */
 	if (!s->longest || !c->has_rate)
 		return 0;
-	return arr_meter(c, len, now, empty);
+	return arr_meter(c, len, now, empty, s);
 }
 
 static __always_inline bool arr_hook_idle(void *sched)
@@ -431,7 +384,7 @@ static __always_inline bool arr_hook_idle(void *sched)
 
 static __always_inline void arr_hook_activate(void *sched, void *class, u32 hint)
 {
-	arr_activate(sched, arr_entity(class));
+	arr_activate(sched, arr_entity(class), hint);
 }
 
 static __always_inline void arr_hook_deactivate(void *sched, void *class)
@@ -451,12 +404,12 @@ static void arr_hook_unblock(void *sched, void *class)
 
 static __always_inline void *arr_hook_pick(void *sched, u64 now)
 {
-	return container_of(arr_pick(sched), struct arr_class, entity);
+	return container_of(arr_pick(sched, now), struct arr_class, entity);
 }
 
 static __always_inline void arr_hook_charge(void *sched, void *class, struct rondo_sent sent)
 {
-	arr_charge(sched, arr_entity(class), sent.len);
+	arr_charge(sched, arr_entity(class), sent.len, sent.hint);
 }
 
 static __always_inline u32 arr_hook_turn(void *sched, void *class)
@@ -478,6 +431,11 @@ static void arr_hook_transfer(void *from, void *to, void *entity)
 	arr_weighted_adopt(&s->spare, &arr_entity(entity)->member);
 }
 
+static void arr_hook_drop(void *sched, void *class, u32 len)
+{
+	arr_dropped(sched, arr_entity(class));
+}
+
 static const struct rondo_picker rondo_picker = {
 	.idle		= arr_hook_idle,
 	.activate	= arr_hook_activate,
@@ -490,6 +448,7 @@ static const struct rondo_picker rondo_picker = {
 	.arrive		= arr_hook_arrive,
 	.copy_share	= arr_hook_copy_share,
 	.transfer	= arr_hook_transfer,
+	.drop		= arr_hook_drop,
 };
 
 RONDO_MODULE(arr, struct arr);

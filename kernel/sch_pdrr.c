@@ -8,6 +8,7 @@
  * and a class that is left with less than a quantum takes several rounds for one.
  */
 #include "core/module.h"
+#include "latency.h"
 #include "pick/pdrr.h"
 
 #define PDRR_HEAVIEST_BITS	4
@@ -98,6 +99,31 @@ static void pdrr_class_derive(const struct rondo_sched *q, const struct rondo_cl
 		pdrr_set_share(&s->picker, &c->entity, quantum, stride);
 }
 
+/*
+ * The latency of Documentation/schedulers/pdrr.md, for any expected lengths. In a shortened
+ * round, a light class takes steps of up to two quanta over z, though its share is less.
+ */
+static void pdrr_class_stats(const struct rondo_sched *q, const struct rondo_class *cl,
+			     struct rondo_stats *stats)
+{
+	const struct pdrr_sched *s = rondo_priv(q);
+	struct rondo_competition c;
+	u64 others, steps, bytes;
+
+	if (!rondo_competition_of(q, cl, &c))
+		return;
+	others = c.total - c.own;
+	if (!q->root.counts.quanta)
+		others = others * s->quantum >> s->scale;
+	steps = others;
+	if (!(q->root.lightest >> s->scale))
+		steps += 2ULL * (c.classes - 1) * s->quantum;
+
+	bytes = div_u64(steps, s->picker.z) + div64_u64(s->max_len * c.total, c.own) +
+		2ULL * (c.classes - 1) * s->max_len;
+	rondo_stat_latency(q, stats, s->picker.step == 1 ? bytes : bytes + others / 4);
+}
+
 static const struct rondo_kind rondo_kind = {
 	.qdisc_options	= pdrr_qdisc_options,
 	.class_options	= pdrr_class_options,
@@ -106,6 +132,7 @@ static const struct rondo_kind rondo_kind = {
 	.configure	= pdrr_configure,
 	.rescale	= pdrr_rescale,
 	.class_derive	= pdrr_class_derive,
+	.class_stats	= pdrr_class_stats,
 };
 
 static __always_inline struct pdrr *pdrr_picker(struct pdrr_sched *s)

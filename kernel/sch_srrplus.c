@@ -5,6 +5,7 @@
  * Weights need no scaling, since a visit is one quantum whatever the weight.
  */
 #include "core/module.h"
+#include "latency.h"
 #include "pick/srr.h"
 
 static_assert(RONDO_WEIGHT_MAX <= SRR_WEIGHT_MAX);
@@ -29,6 +30,7 @@ static const struct rondo_option srrplus_qdisc_options[] = {
 struct srrplus_sched {
 	struct srr picker;
 	bool initialized;
+	u32 group_size[SRR_GROUPS];	/* if all classes were backlogged */
 	/* The unclassified queue may get any weight, and that must not fail. */
 	struct srr_node unclassified[const_ilog2(RONDO_WEIGHT_MAX) + 1];
 };
@@ -74,6 +76,12 @@ static bool srrplus_configure(const struct rondo_sched *q, void *sched)
 	return false;
 }
 
+static void srrplus_count_weight(struct srrplus_sched *s, u32 weight, int sign)
+{
+	for (; weight; weight &= weight - 1)
+		s->group_size[__ffs(weight)] += sign;
+}
+
 static void srrplus_class_commit(const struct rondo_sched *q, struct rondo_change *change)
 {
 	struct srrplus_class *c = rondo_class_priv(change->cl);
@@ -83,6 +91,8 @@ static void srrplus_class_commit(const struct rondo_sched *q, struct rondo_chang
 
 	if (weight == c->entity.weight)
 		return;
+	srrplus_count_weight(s, c->entity.weight, -1);
+	srrplus_count_weight(s, weight, 1);
 	c->many = change->memory;
 	change->memory = old;
 	srr_set_weight(&s->picker, &c->entity, weight,
@@ -94,8 +104,29 @@ static void *srrplus_class_release(const struct rondo_sched *q, const struct ron
 	struct srrplus_class *c = rondo_class_priv(cl);
 	struct srrplus_sched *s = rondo_priv(q);
 
+	srrplus_count_weight(s, c->entity.weight, -1);
 	srr_remove(&s->picker, &c->entity);
 	return c->many;
+}
+
+/* The lag of Documentation/schedulers/srrplus.md for packets of any size, in bytes on the link. */
+static void srrplus_class_stats(const struct rondo_sched *q, const struct rondo_class *cl,
+				struct rondo_stats *stats)
+{
+	const struct srrplus_sched *s = rondo_priv(q);
+	enum srr_mode mode = s->picker.matrix.mode;
+	u64 unit = s->picker.surplus.unit, bunch = 0;
+	struct rondo_competition c;
+	int j;
+
+	if (!rondo_competition_of(q, cl, &c) || unit < q->sizes.max_len)
+		return;
+	for (j = 0; j < SRR_GROUPS; j++)
+		bunch += mode == SRR_MODE_SRR ? s->group_size[j] : fls(s->group_size[j]);
+	if (mode == SRR_MODE_SHARP)
+		bunch = 2 * fls64(c.total);
+	rondo_stat_latency(q, stats, div64_u64((2 * hweight32(c.own) + 2) * unit * c.total, c.own) +
+				     (bunch + c.classes) * unit);
 }
 
 static const struct rondo_kind rondo_kind = {
@@ -106,6 +137,7 @@ static const struct rondo_kind rondo_kind = {
 	.configure	= srrplus_configure,
 	.class_commit	= srrplus_class_commit,
 	.class_release	= srrplus_class_release,
+	.class_stats	= srrplus_class_stats,
 };
 
 static __always_inline struct srr *srrplus_picker(struct srrplus_sched *s)

@@ -9,6 +9,17 @@
 
 #define WF_KBIT		125	/* bytes per second */
 
+struct wf_qdisc_conf {
+	u8 mode;
+};
+
+static const struct rondo_option wf_qdisc_options[] = {
+	{ RONDO_OPTION(MODE, "mode", COUNT, RONDO_MODE_CAPPED, RONDO_MODE_UNCAPPED),
+	  RONDO_QDISC_PRIV(struct wf_qdisc_conf, mode), .initial = RONDO_MODE_CAPPED,
+	  .flags = RONDO_INHERITED },
+	{}
+};
+
 struct wf_conf {
 	u32 delay;
 	u32 burst;
@@ -109,9 +120,11 @@ static int wf_class_prepare(const struct rondo_sched *q, struct rondo_transactio
 
 static bool wf_configure(const struct rondo_sched *q, void *sched)
 {
+	const struct wf_qdisc_conf *conf = (const void *)q->conf.priv;
 	struct wf *s = wf_picker(sched);
 	bool resized = s->maxlen != q->sizes.max_len;
 
+	s->uncapped = conf->mode == RONDO_MODE_UNCAPPED;
 	wf_set_link(s, q->conf.bandwidth, q->sizes.max_len, q->sizes.quantum);
 	return resized;
 }
@@ -147,6 +160,7 @@ static void wf_class_derive(const struct rondo_sched *q, const struct rondo_clas
 		      cl->conf.rate ? s->lightest : rondo_weight(&cl->conf));
 	if (c->max_len != q->sizes.max_len)
 		wf_renew_contract(q, cl);
+	wf_update_loss(&s->picker, &c->entity);
 }
 
 static void wf_class_commit(const struct rondo_sched *q, struct rondo_change *change)
@@ -176,6 +190,7 @@ static void wf_needs(const struct rondo_sched *q, const struct rondo_class *cl,
 	if (!contract.rate)
 		return;
 	needs->fifo = true;
+	needs->drops = true;
 	needs->min_target = c->entity.delay >> RONDO_TICK_SHIFT;
 	needs->backlog = wf_contract_burst(&contract, c->max_len) + wf_bytes_per_delay(&c->entity);
 }
@@ -204,6 +219,7 @@ static void wf_class_stats(const struct rondo_sched *q, const struct rondo_class
 }
 
 static const struct rondo_kind rondo_kind = {
+	.qdisc_options	= wf_qdisc_options,
 	.class_options	= wf_class_options,
 	.class_size	= sizeof(struct wf_class),
 	.prepare	= wf_prepare,
@@ -235,7 +251,7 @@ static __always_inline u32 wf_hook_arrive(void *sched, void *class, u32 len, u64
 
 static void wf_hook_drop(void *sched, void *class, u32 len)
 {
-	wf_drop(wf_entity(class), len);
+	wf_drop(wf_picker(sched), wf_entity(class), len);
 }
 
 static __always_inline bool wf_hook_idle(void *sched)

@@ -31,6 +31,12 @@ static inline void meter_setup(struct meter *m, u64 rate, u32 burst)
 	meter_set_rate(m, rate);
 }
 
+/* Take tokens, if need be, so that the bucket is not full before @time. */
+static inline void meter_drain_until(struct meter *m, s64 time)
+{
+	m->full = max(m->full, time);
+}
+
 /* From this time on the bucket is not overdrawn. */
 static __always_inline s64 meter_solvent(const struct meter *m)
 {

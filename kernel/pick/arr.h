@@ -7,27 +7,42 @@
  * second, which gets what the first leaves. The reserved cycle counts time in
  * bytes sent and jumps over time that nobody uses. So it needs no clock, and
  * its windows are never longer than they would be on the wire.
+ *
+ * In mode deadline, rings of deadlines (arr_rings.h) take the place of the
+ * reserved cycle. The weighted cycle is the same in both modes.
  */
 #ifndef RONDO_PICK_ARR_H
 #define RONDO_PICK_ARR_H
 
-#include "arr_plan.h"
+#include "arr_rings.h"
 
 /* Zeroed, then given a weight or a reservation. */
 struct arr_entity {
 	struct arr_member member;
 	bool scheduled;			/* active and not blocked */
 	bool pending;			/* still runs on its previous share */
+	bool fifo;			/* once it has been empty, its next lengths are true */
 	u8 first_group;			/* the reservation's when it was made, */
 	u32 first_maxlen;		/* and the link's largest packet then */
 	struct arr_share admitted;
 	struct pick_link pending_link;
 };
 
+/* What mode deadline uses in place of the fields of struct arr: reserved, plan and live. */
+struct arr_deadline {
+	struct arr_rings rings;
+	struct arr_demand plan, live;
+};
+
 /*
  * @plan holds the admitted shares. @live holds those in force, and those given
  * up during its longest window, whose bytes may already have been sent. A share
- * that fits @plan but not @live is pending until that window ends.
+ * that fits @plan but not @live is pending until that window ends or, in mode
+ * deadline, until no slot is due.
+ *
+ * Mode deadline steers the tests that mode cycle makes anyway, so that it adds none:
+ * @longest and @deferred are 1 while it has reservations, and @reserved.waiting is
+ * not 0 while a class is in a ring.
  */
 struct arr {
 	u32 longest;		/* period in @live, in slots; 0 without reservations */
@@ -36,6 +51,7 @@ struct arr {
 	s64 floor;		/* ticks that weighted classes may still claim */
 	u64 deferred;		/* ticks spent on oversize packets, not yet counted */
 	bool unsettled;		/* @live differs from @plan */
+	struct arr_deadline *deadline;	/* NULL in mode cycle */
 	struct arr_weighted spare;
 	struct arr_cycle reserved;
 
@@ -49,14 +65,31 @@ static __always_inline bool arr_idle(const struct arr *s)
 	return !s->spare.weights && arr_cycle_empty(&s->reserved);
 }
 
-/* A reserved class cannot carry credit into a later window: the plan has no room for it. */
-static __always_inline void arr_join(struct arr *s, struct arr_entity *e, bool resume)
+static noinline __maybe_unused void arr_deadline_join(struct arr *s, struct arr_entity *e, u32 head)
+{
+	arr_rings_join(&s->deadline->rings, &e->member, e->fifo ? head : 0, s->maxlen);
+	s->reserved.waiting = 1;
+}
+
+static noinline __maybe_unused void arr_deadline_leave(struct arr *s, struct arr_entity *e)
+{
+	arr_rings_leave(&s->deadline->rings, &e->member);
+	s->reserved.waiting = s->deadline->rings.used;
+}
+
+/*
+ * @head is the length of the first packet, or 0 if that is unknown. A reserved class
+ * cannot carry credit into a later window: the plan has no room for it.
+ */
+static __always_inline void arr_join(struct arr *s, struct arr_entity *e, u32 head, bool resume)
 {
 	struct arr_member *m = &e->member;
 
 	e->scheduled = true;
 	if (m->share.weight) {
 		arr_weighted_join(&s->spare, m, resume);
+	} else if (m->share.halves) {
+		arr_deadline_join(s, e, head);
 	} else {
 		arr_earn(&s->reserved, m, m->share.quantum, m->share.quantum);
 		arr_link(&s->reserved, m, m->share.quantum);
@@ -68,15 +101,34 @@ static __always_inline void arr_leave(struct arr *s, struct arr_entity *e)
 	e->scheduled = false;
 	if (e->member.share.weight)
 		arr_weighted_leave(&s->spare, &e->member);
+	else if (e->member.share.halves)
+		arr_deadline_leave(s, e);
 	else
 		arr_unlink(&s->reserved, &e->member);
 }
 
-/* On a link that is too slow for @live, all windows stretch alike. */
+static inline void arr_deadline_retune(struct arr *s)
+{
+	u64 pace = arr_demand_pace(&s->deadline->live, NULL, s->maxlen);
+
+	s->pace = min(s->link_pace, pace);
+	arr_rings_set_pace(&s->deadline->rings, s->pace, s->link_pace, s->maxlen);
+	/* Without reservations the clock has stood still. */
+	if (!s->longest)
+		arr_rings_rest(&s->deadline->rings, s->maxlen * s->pace);
+	s->longest = pace != U64_MAX;
+	s->deferred = s->longest;
+}
+
+/* On a link that is too slow for @live, all windows and delays stretch alike. */
 static inline void arr_retune(struct arr *s)
 {
 	u32 g;
 
+	if (s->deadline) {
+		arr_deadline_retune(s);
+		return;
+	}
 	s->pace = min(s->link_pace, arr_plan_pace(&s->live, s->maxlen));
 	s->longest = 0;
 	for (g = 0; g < ARR_GROUPS; g++)
@@ -86,16 +138,19 @@ static inline void arr_retune(struct arr *s)
 
 static inline void arr_start(struct arr *s, struct arr_entity *e)
 {
+	u32 head = e->member.share.halves ? e->member.head : 0;
 	bool scheduled = e->scheduled;
 
 	if (scheduled)
 		arr_leave(s, e);
 	if (e->admitted.weight)
 		arr_weighted_set_weight(&s->spare, &e->member, e->admitted.weight);
+	else if (e->admitted.halves)
+		arr_rings_restart(&s->deadline->rings, &e->member, e->admitted);
 	else
 		arr_restart(&s->reserved, &e->member, e->admitted, e->admitted.quantum);
 	if (scheduled)
-		arr_join(s, e, false);
+		arr_join(s, e, head, false);
 }
 
 static inline void arr_end_pending(struct arr *s, struct arr_entity *e)
@@ -109,7 +164,10 @@ static inline void arr_end_pending(struct arr *s, struct arr_entity *e)
 static noinline __maybe_unused void arr_settle(struct arr *s)
 {
 	s->unsettled = false;
-	s->live = s->plan;
+	if (s->deadline)
+		s->deadline->live = s->deadline->plan;
+	else
+		s->live = s->plan;
 	while (!pick_queue_empty(&s->pending)) {
 		struct arr_entity *e;
 
@@ -135,20 +193,26 @@ static __always_inline void arr_advance(struct arr *s, u64 ticks)
 		arr_settle(s);
 }
 
-/* An idle link clears all debts: skip a whole window of the longest period. */
+/* An idle link clears all debts. The cycle skips a whole window of the longest period. */
 static __always_inline void arr_rest(struct arr *s)
 {
-	s->reserved.slot = (s->reserved.slot | (BIT(ARR_GROUPS - 1) - 1)) + 1 + BIT(ARR_GROUPS - 1);
-	s->reserved.ticks = 0;
-	s->floor = ARR_FLOOR;
-	s->deferred = 0;
+	if (s->deadline) {
+		arr_rings_rest(&s->deadline->rings, s->maxlen * s->pace);
+	} else {
+		s->reserved.slot |= BIT(ARR_GROUPS - 1) - 1;
+		s->reserved.slot += 1 + BIT(ARR_GROUPS - 1);
+		s->reserved.ticks = 0;
+		s->floor = ARR_FLOOR;
+		s->deferred = 0;
+	}
 	if (unlikely(s->unsettled))
 		arr_settle(s);
 }
 
-static __always_inline void arr_activate(struct arr *s, struct arr_entity *e)
+/* @e has been empty, and now has a packet of @len bytes. */
+static __always_inline void arr_activate(struct arr *s, struct arr_entity *e, u32 len)
 {
-	arr_join(s, e, false);
+	arr_join(s, e, len, false);
 }
 
 static __always_inline void arr_deactivate(struct arr *s, struct arr_entity *e)
@@ -165,7 +229,14 @@ static __always_inline void arr_block(struct arr *s, struct arr_entity *e)
 
 static __always_inline void arr_unblock(struct arr *s, struct arr_entity *e)
 {
-	arr_join(s, e, true);
+	arr_join(s, e, 0, true);
+}
+
+/* A packet of @e was dropped, so its first may now have another length. */
+static inline void arr_dropped(struct arr *s, struct arr_entity *e)
+{
+	if (e->scheduled && e->member.share.halves)
+		arr_rings_forget_head(&s->deadline->rings, &e->member, s->maxlen);
 }
 
 /* Whether it is the turn of the weighted classes, some of which are scheduled. */
@@ -187,41 +258,79 @@ static __always_inline void arr_skip(struct arr *s)
 	arr_advance(s, ticks);
 }
 
-/* Returns the same entity until something else is called. */
-static __always_inline struct arr_entity *arr_pick(struct arr *s)
+static noinline __maybe_unused struct arr_member *arr_deadline_pick(struct arr *s, u64 ns)
 {
-	struct arr_member *m;
+	struct arr_rings *r = &s->deadline->rings;
+	struct arr_front front = arr_rings_begin(r, ns);
 
-	for (;;) {
-		if (s->spare.weights && arr_spare_is_due(s)) {
-			m = arr_weighted_pick(&s->spare);
-			break;
-		}
-		if (s->reserved.ready) {
-			m = arr_cycle_first(&s->reserved);
-			break;
-		}
-		if (arr_idle(s))
-			return NULL;
-		arr_skip(s);
+	/* While no slot is due, the shares that were given up delay nobody any more. */
+	if (unlikely(s->unsettled) && front.wait) {
+		r->spare_next = r->now;
+		arr_settle(s);
+		front = arr_rings_front(r);
 	}
-	return container_of(m, struct arr_entity, member);
+	return arr_rings_pick(r, front, s->spare.weights) ?: arr_weighted_pick(&s->spare);
+}
+
+static noinline __maybe_unused struct arr_member *arr_skip_and_pick(struct arr *s, u64 ns)
+{
+	if (s->deadline)
+		return arr_deadline_pick(s, ns);
+	for (;;) {
+		arr_skip(s);
+		if (s->spare.weights && arr_spare_is_due(s))
+			return arr_weighted_pick(&s->spare);
+		if (s->reserved.ready)
+			return arr_cycle_first(&s->reserved);
+	}
 }
 
 /*
- * @e, the last pick, has sent @len bytes. Of a packet that is longer than the
- * plan allows for, such as an unsplit GSO packet, the excess is counted later,
- * when no reserved class is ready. It delays their windows but costs them none.
+ * Choose at the real time @ns, which only mode deadline reads. @s is not idle. Returns
+ * the same entity until something else is called.
  */
-static __always_inline void arr_charge(struct arr *s, struct arr_entity *e, u32 len)
+static __always_inline struct arr_entity *arr_pick(struct arr *s, u64 ns)
+{
+	struct arr_member *m;
+
+	if (s->spare.weights && arr_spare_is_due(s))
+		m = arr_weighted_pick(&s->spare);
+	else if (s->reserved.ready)
+		m = arr_cycle_first(&s->reserved);
+	else
+		m = arr_skip_and_pick(s, ns);
+	return container_of(m, struct arr_entity, member);
+}
+
+static noinline __maybe_unused void arr_deadline_charge(struct arr *s, struct arr_member *m,
+							u32 len, u32 next)
+{
+	arr_rings_charge(&s->deadline->rings, m, len, len * s->pace, next, s->maxlen);
+}
+
+/*
+ * @e, the last pick, has sent @len bytes. Its next packet has about @next, or it has
+ * none and is deactivated next. Of a packet that is longer than the plan allows for,
+ * such as an unsplit GSO packet, the excess is counted later, when no reserved class
+ * is ready. It delays their windows but costs them none.
+ */
+static __always_inline void arr_charge(struct arr *s, struct arr_entity *e, u32 len, u32 next)
 {
 	struct arr_member *m = &e->member;
 	u32 planned;
 
+	if (!m->share.weight && m->share.halves) {
+		arr_deadline_charge(s, m, len, next);
+		return;
+	}
 	if (m->share.weight) {
 		arr_weighted_charge(&s->spare, m, len);
 		if (!s->longest)
 			return;
+		if (s->deadline) {
+			arr_rings_charge_spare(&s->deadline->rings, len * s->pace);
+			return;
+		}
 		if (s->floor > 0)
 			s->floor -= len * s->pace;
 		planned = s->maxlen;
@@ -239,164 +348,19 @@ static __always_inline void arr_charge(struct arr *s, struct arr_entity *e, u32 
 	arr_advance(s, len * s->pace);
 }
 
+/* The most bytes that a class with the reserved @share may be owed. */
+static __always_inline u64 arr_share_turn(const struct arr_share *share)
+{
+	return share->halves ? arr_share_lag(share) : 2 * share->quantum;
+}
+
 /* The most bytes that @e may be due in one go. */
 static inline u32 arr_turn(const struct arr *s, const struct arr_entity *e)
 {
 	const struct arr_member *m = &e->member;
-	u64 turn = m->share.weight ? arr_weighted_turn(&s->spare, m) : 2 * m->share.quantum;
+	u64 turn = m->share.weight ? arr_weighted_turn(&s->spare, m) : arr_share_turn(&m->share);
 
 	return min_t(u64, turn + s->maxlen, S32_MAX);
-}
-
-/*
- * Set up a zeroed @s, or change it at any time. @rate is 0 for an unshaped link.
- * After a change of @maxlen, call arr_refit() for each class with a rate.
- */
-static inline void arr_set_link(struct arr *s, u64 rate, u32 maxlen, u32 quantum)
-{
-	if (!s->longest)
-		s->floor = ARR_FLOOR;
-	s->link_pace = rate ? arr_invert(rate) : 1;
-	s->maxlen = maxlen;
-	arr_weighted_set_quantum(&s->spare, quantum);
-	arr_retune(s);
-}
-
-/*
- * Find @e a share for @r on a link of @link_pace. Changes nothing. On a link that
- * is too slow already, a reserved class may take any share that makes it no worse.
- */
-static inline bool arr_fit_at(const struct arr *s, const struct arr_entity *e, u64 link_pace,
-			      const struct arr_request *r, struct arr_share *share)
-{
-	struct arr_plan others = s->plan;
-
-	if (e->admitted.maxpkt)
-		link_pace = min(link_pace, arr_plan_pace(&s->plan, s->maxlen));
-	arr_plan_remove(&others, &e->admitted);
-	return arr_plan_fit(&others, s->maxlen, link_pace, r, share);
-}
-
-static inline bool arr_fit(const struct arr *s, const struct arr_entity *e,
-			   const struct arr_request *r, struct arr_share *share)
-{
-	return arr_fit_at(s, e, s->link_pace, r, share);
-}
-
-static inline bool arr_share_equal(const struct arr_share *a, const struct arr_share *b)
-{
-	return a->quantum == b->quantum && a->maxpkt == b->maxpkt && a->weight == b->weight &&
-	       a->group == b->group;
-}
-
-static inline void arr_replan(struct arr *s, struct arr_entity *e, struct arr_share share)
-{
-	s->unsettled |= e->admitted.maxpkt || share.maxpkt;
-	arr_plan_remove(&s->plan, &e->admitted);
-	arr_plan_add(&s->plan, &share);
-	e->admitted = share;
-	arr_end_pending(s, e);
-}
-
-/* Whether @e would be pending if it were given the reserved @share now. */
-static inline bool arr_must_wait(const struct arr *s, const struct arr_entity *e,
-				 const struct arr_share *share)
-{
-	return s->longest && !arr_idle(s) && !arr_share_equal(share, &e->member.share) &&
-	       arr_plan_pace_with(&s->live, share, s->maxlen) < s->pace;
-}
-
-static inline void arr_configure(struct arr *s, struct arr_entity *e, struct arr_share share)
-{
-	if (arr_share_equal(&share, &e->admitted))
-		return;
-	arr_replan(s, e, share);
-
-	if (share.weight) {
-		arr_start(s, e);
-	} else if (arr_must_wait(s, e, &share)) {
-		if (!e->member.share.quantum)
-			arr_weighted_set_weight(&s->spare, &e->member, 1);
-		e->pending = true;
-		pick_queue_append(&s->pending, &e->pending_link);
-	} else if (!arr_share_equal(&share, &e->member.share)) {
-		arr_plan_add(&s->live, &share);
-		arr_start(s, e);
-		arr_retune(s);
-	}
-	if (s->unsettled && arr_idle(s))
-		arr_settle(s);
-}
-
-/* At any time, with a @share from arr_fit(). */
-static inline void arr_reserve(struct arr *s, struct arr_entity *e, struct arr_share share)
-{
-	e->first_group = share.group;
-	e->first_maxlen = s->maxlen;
-	arr_configure(s, e, share);
-}
-
-/* At any time. It ends a reservation. */
-static inline void arr_set_weight(struct arr *s, struct arr_entity *e, u16 weight)
-{
-	arr_configure(s, e, arr_weight_share(weight));
-}
-
-/*
- * The share of @e once the link's largest packet has changed. That cannot be refused:
- * at worst the windows stretch. Changing it back restores the plan that was admitted.
- */
-static inline struct arr_share arr_refitted(const struct arr *s, const struct arr_entity *e,
-					    const struct arr_request *r)
-{
-	struct arr_share share = e->admitted;
-
-	if (s->maxlen <= e->first_maxlen)
-		arr_share_in(r, s->maxlen, e->first_group, &share);
-	else if (!arr_fit(s, e, r, &share))
-		arr_fit_at(s, e, 0, r, &share);
-	return share;
-}
-
-static inline void arr_refit(struct arr *s, struct arr_entity *e, const struct arr_request *r)
-{
-	arr_configure(s, e, arr_refitted(s, e, r));
-}
-
-/* @e is not active. */
-static inline void arr_release(struct arr *s, struct arr_entity *e)
-{
-	arr_replan(s, e, (struct arr_share){});
-	if (s->unsettled && arr_idle(s))
-		arr_settle(s);
-}
-
-/* The least link rate that keeps all reservations; 0 if there are none. */
-static inline u64 arr_rate_needed(const struct arr *s)
-{
-	u64 pace = arr_plan_pace(&s->plan, s->maxlen);
-
-	return pace == U64_MAX ? 0 : arr_invert(pace);
-}
-
-/* The rate that reserved classes get when all of them flood. */
-static inline u64 arr_rate_taken(const struct arr *s)
-{
-	u64 bytes = 0;
-	u32 g;
-
-	for (g = 0; g < ARR_GROUPS; g++)
-		bytes = 2 * bytes + s->plan.quanta[g];
-	return mul_u64_u32_shr(bytes, ARR_SLOTS_PER_SEC, ARR_GROUPS - 1);
-}
-
-/* The delay promised to @e, which was admitted for @r, in microseconds. */
-static inline u64 arr_bound(const struct arr *s, const struct arr_entity *e,
-			    const struct arr_request *r)
-{
-	u64 bound = arr_share_bound(&e->admitted, r, s->maxlen);
-
-	return DIV64_U64_ROUND_UP(bound * s->link_pace, s->pace);
 }
 
 #endif

@@ -8,7 +8,7 @@
 #ifndef RONDO_PICK_ARR_ADVICE_H
 #define RONDO_PICK_ARR_ADVICE_H
 
-#include "arr.h"
+#include "arr_reserve.h"
 
 #define ARR_KBIT	125	/* bytes per second */
 

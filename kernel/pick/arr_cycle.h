@@ -28,20 +28,38 @@
 #define ARR_TICK_SHIFT		32	/* a tick is 2^-32 of a slot */
 #define ARR_WINDOWS_MAX		BIT(20)	/* enough to repay any debt */
 
-/* What a member earns, and how often. */
+/*
+ * What a member earns, and how often. A reservation in mode deadline has @halves, and
+ * uses the later names of each union, here and in its member (arr_rings.h).
+ */
 struct arr_share {
-	u64 quantum;		/* reserved: bytes; weighted: a factor in [1, 2) << 15 */
-	u32 maxpkt;		/* reserved: the overshoot that was paid for; else 0 */
+	union {
+		u64 quantum;	/* reserved: bytes; weighted: a factor in [1, 2) << 15 */
+		u64 per_byte;	/* ticks, at its rate */
+	};
+	union {
+		u32 maxpkt;	/* reserved: the overshoot that was paid for; else 0 */
+		u32 burst;
+	};
 	u16 weight;		/* 0 if reserved */
-	u8 group;
+	u8 group;		/* or ring */
+	u8 halves;		/* its delay, in half slots of its ring */
 };
 
 struct arr_member {
 	struct pick_link link;
-	s64 credit;		/* in the unit of the quantum */
-	u64 start;		/* first slot of the last window that was credited */
+	union {
+		s64 credit;	/* in the unit of the quantum */
+		u64 full;	/* when its bucket is */
+	};
+	union {
+		u64 start;	/* first slot of the last window that was credited */
+		u64 deadline;	/* while it is in a ring */
+		u64 era;	/* in which it left the rings */
+	};
 	struct arr_share share;
-	u32 list;		/* its group, or a longer one after a large debt */
+	u32 list;		/* its group, or a longer one after a large debt; or its slot */
+	u32 head;		/* in a ring: the length of its first packet, or 0 if unknown */
 };
 
 /* Slots wrap, so only their differences mean anything. */

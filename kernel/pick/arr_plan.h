@@ -21,6 +21,7 @@
 #define ARR_GROUPS		14	/* periods from 156.25 us to 1.28 s */
 #define ARR_SLOTS_PER_SEC	6400
 #define ARR_SLOT_QUARTER_US	625
+#define ARR_TICKS_PER_SEC	((u64)ARR_SLOTS_PER_SEC << ARR_TICK_SHIFT)
 
 /* Weighted classes keep 15% of every 20 ms: the thesis's 0.85 rule. */
 #define ARR_FLOOR_GROUP		7
@@ -42,7 +43,7 @@ struct arr_plan {
 /* Turns bytes per second into a pace and back, rounding up. */
 static inline u64 arr_invert(u64 x)
 {
-	return div64_u64(((u64)ARR_SLOTS_PER_SEC << ARR_TICK_SHIFT) - 1, x) + 1;
+	return div64_u64(ARR_TICKS_PER_SEC - 1, x) + 1;
 }
 
 static inline void arr_plan_add(struct arr_plan *p, const struct arr_share *share)

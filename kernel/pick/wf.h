@@ -30,6 +30,7 @@
 #define WF_BURST_HZ		50		/* the default burst lasts 20 ms */
 #define WF_RATE_MIN		125
 #define WF_LOST_MAX		BIT(26)		/* over twice any target's allowance */
+#define WF_LOSS_CAP		2		/* times the target */
 
 /* The thesis's table 3.4, in 16 fraction bits. */
 struct wf_profile {
@@ -80,6 +81,7 @@ struct wf {
 	struct pick_queue contracts;	/* scheduled entities with a contract */
 	u32 weighted;			/* how many without one are scheduled */
 	bool picked_spare;		/* the last pick was as best effort */
+	bool uncapped;			/* a loss ratio counts in full, as in the thesis */
 	s64 now;			/* at the last pick */
 	s64 owed;			/* bytes sent ahead of best effort, less its part */
 	u64 stretch;			/* over WF_UNSTRETCHED if the contracts do not fit */
@@ -235,12 +237,16 @@ static __always_inline void wf_charge(struct wf *s, struct wf_entity *e, u32 len
 	e->head = head && !e->dropped ? head : max(e->head, s->now - e->delay);
 }
 
-/* The loss ratio counts up to twice its target. */
-static inline void wf_update_loss(struct wf_entity *e)
+/*
+ * With a cap, a class that has lost too much still yields to one that is late. Without,
+ * it goes before all others until its loss ratio has fallen.
+ */
+static inline void wf_update_loss(const struct wf *s, struct wf_entity *e)
 {
+	u64 most = (s->uncapped ? U16_MAX : WF_LOSS_CAP) << 8;
 	u64 ratio = div64_u64(mul_u32_u32(e->lost, e->per_loss) << 8, max(e->total, 1ULL));
 
-	e->loss_term = e->a * min(ratio, 512ULL) >> 8;
+	e->loss_term = e->a * min(ratio, most) >> 8;
 }
 
 /* @len bytes have come for @e, @within its contract or not. Losses age over 16 expected ones. */
@@ -255,17 +261,17 @@ static __always_inline void wf_arrival(struct wf *s, struct wf_entity *e, u32 le
 		e->lost /= 2;
 	}
 	if (!(++e->arrivals % 64))
-		wf_update_loss(e);
+		wf_update_loss(s, e);
 }
 
 /* A flooder's losses earn it nothing. */
-static inline void wf_drop(struct wf_entity *e, u32 len)
+static inline void wf_drop(const struct wf *s, struct wf_entity *e, u32 len)
 {
 	e->dropped = true;
 	if (!e->per_loss || e->exceeded)
 		return;
 	e->lost = min_t(u32, e->lost + len, WF_LOST_MAX);
-	wf_update_loss(e);
+	wf_update_loss(s, e);
 }
 
 /* What the rate brings in while a packet waits out the delay. */

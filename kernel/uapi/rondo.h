@@ -53,7 +53,7 @@ enum {
 	TCA_RONDO_Z,		/* Q  of pdrr: u32 */
 	TCA_RONDO_ANCHOR,	/* Q  of pdrr: u32, RONDO_ANCHOR_* */
 	TCA_RONDO_QUANTA,	/* Q  of pdrr: u32[], as TCA_RONDO_WEIGHTS */
-	TCA_RONDO_MODE,		/* Q  of srrplus: u32, RONDO_MODE_* */
+	TCA_RONDO_MODE,		/* Q  of srrplus, arr and wf: u32, RONDO_MODE_* */
 	TCA_RONDO_WMAX,		/* Q  of hrr: u32, 0 is none */
 	TCA_RONDO_CEIL_PART,	/* C  u32, see below; not dumped */
 	TCA_RONDO_RATE_PART,	/* C  of arr, hrr and wf: likewise */
@@ -189,9 +189,13 @@ enum {
 };
 
 enum {
-	RONDO_MODE_SRR,
+	RONDO_MODE_SRR,		/* srrplus */
 	RONDO_MODE_PLUS,
 	RONDO_MODE_SHARP,
+	RONDO_MODE_CYCLE,	/* arr */
+	RONDO_MODE_DEADLINE,
+	RONDO_MODE_CAPPED,	/* wf */
+	RONDO_MODE_UNCAPPED,
 };
 
 /* Ranges, both ends included. Where 0 has a meaning above, it is valid too. */
@@ -288,6 +292,7 @@ enum {
 	TCA_RONDO_STAT_LIGHT_P99,
 	TCA_RONDO_STAT_BULK_P50,	/* delay of the others */
 	TCA_RONDO_STAT_BULK_P99,
+	TCA_RONDO_STAT_LATENCY_BOUND,	/* pdrr, srrplus */
 	__TCA_RONDO_STAT_MAX
 };
 

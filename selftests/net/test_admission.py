@@ -47,10 +47,17 @@ def offers_for_a_delay(t):
     words = "rate 2mbit delay 5ms burst 3000"
     t.equal("message", net.refused(net.class_line(1, words)).strip(),
             "Error: rate 2mbit with delay 5ms does not fit; it would with delay 7500us, or "
-            "rate 707kbit, or burst 2596, or the qdisc's bandwidth 21290kbit.")
+            "rate 707kbit, or burst 2596, or the qdisc's bandwidth 21290kbit, or the qdisc's "
+            "mode deadline.")
     try_offers(t, net, "20mbit", words, "delay rate burst bandwidth")
     try_offers(t, net, "20mbit", "rate 1mbit delay 100us", "delay")
     net.refused(net.class_line(1, "rate 1gbit delay 100us"), "lower rate", "longer delay")
+
+    net.change("mode deadline")
+    net.cls(1, words)
+    net.cls(2, "rate 10mbit")
+    try_offers(t, net, "20mbit", "rate 1mbit delay 5ms burst 9000", "delay burst bandwidth")
+    try_offers(t, net, "20mbit", "rate 8mbit delay 50ms", "rate bandwidth")
 
 
 @case(kinds=RESERVING, quick=True)

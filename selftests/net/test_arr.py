@@ -130,6 +130,59 @@ def a_full_plan_keeps_every_promise(t):
 
 
 @case(kinds=("arr",), quick=True)
+def mode_deadline_keeps_every_promise_of_a_full_link(t):
+    """All bursts come at once, beside floods, while two classes hand one reservation around."""
+    net = t.network()
+    net.qdisc("bandwidth 10mbit mode deadline", "rate 500kbit delay 10ms burst 1514 limit 5",
+              "rate 200kbit delay 10ms burst 1514")
+    asked = {}
+    for minor in range(4, 100):
+        delay = 10 << minor % 3
+        words = f"rate 150kbit delay {delay}ms burst 1500 maxpkt 500"
+        if net.router.attempt(f"tc {net.class_line(minor, words)}").returncode:
+            break
+        asked[minor] = delay
+    t.record("classes admitted", len(asked))
+    net.change(f"bandwidth {net.stats().stats['rate_needed'] * 8}bit")
+    net.refused(net.change_line("mode cycle"), "mode cycle", "no room")
+
+    traffic = net.start(2, udp(rate=11), udp(cls=1, rate=2, size=(64, 1514)), udp(cls=2, rate=1),
+                        udp(cls=3, rate=1),
+                        *(udp(cls=minor, pps=33, size=500, burst=3) for minor in asked))
+    for turn in range(16):
+        traffic.at(0.1 + turn * 0.11)
+        net.batch([f"class del dev r1 classid 1:{2 + turn % 2}",
+                   net.class_line(3 - turn % 2, "rate 200kbit delay 10ms burst 1514")])
+    _, flooder, _, _, *results = traffic.wait()
+    classes = net.classes()
+    t.equal("packets lost", sum(r.lost for r in results), 0)
+    t.at_most("packets beyond a contract",
+              sum(classes[minor].stats["beyond_contract"] for minor in asked), 0)
+    t.equal("bounds", {m: classes[m].stats["delay_bound"] / 1000 for m in asked}, asked)
+    t.between("worst delay over its bound",
+              max(r.delay_max / asked[m] for m, r in zip(asked, results)), 0.6, 1)
+    t.near("the class that floods", flooder.rate, 0.5, 0.1, "Mbit/s")
+
+
+@case(kinds=("arr",))
+def mode_deadline_gives_rates_and_changes_under_traffic(t):
+    net = t.network()
+    net.qdisc("bandwidth 10mbit", VOICE, "rate 3mbit", "weight 1")
+    traffic = net.start(2, udp(cls=2, rate=4), udp(cls=3, rate=9))
+    for turn in range(7):
+        traffic.at(turn * 0.25)
+        net.change(f"mode {'cycle' if turn % 2 else 'deadline'}")
+    reserved, rest = traffic.wait()
+    t.near("link, while the mode changes", reserved.rate + rest.rate, 10, 0.02, "Mbit/s")
+
+    voice, reserved, rest = net.run(3, calls(10, True, cls=1), tcp(cls=2, flows=2),
+                                    udp(cls=3, rate=9), warmup=1)
+    check_promise(t, net, "voice", voice)
+    t.near("TCP with rate 3mbit", reserved.rate, 3, 0.02, "Mbit/s")
+    t.near("weighted", rest.rate, 7 - voice.rate, 0.02, "Mbit/s")
+
+
+@case(kinds=("arr",), quick=True)
 def excess_and_large_packets_are_counted(t):
     net = t.network()
     net.qdisc("bandwidth 10mbit", "rate 8kbit delay 20ms burst 1000 maxpkt 200")

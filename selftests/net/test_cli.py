@@ -23,6 +23,8 @@ QDISC_SETTINGS = [
 OWN_QDISC_SETTINGS = {
     "pdrr": [("z 63", "z", "z 8"), ("anchor sliding", "anchor", "anchor round")],
     "srrplus": [("mode sharp", "mode", "mode plus")],
+    "arr": [("mode deadline", "mode", "mode cycle")],
+    "wf": [("mode uncapped", "mode", "mode capped")],
     "hrr": [("wmax 100001", "wmax", "wmax none")],
 }
 CLASS_SETTINGS = [

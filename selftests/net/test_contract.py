@@ -241,7 +241,8 @@ def change_keeps_schedules_true(t):
     qdiscs = ["default 2", "quantum 64", "quantum 16mb", "default 9", "dual-srchost", "flowblind",
               "quantum auto", "overhead 256 atm", "flows raw", "default none", "ingress", "egress"]
     qdiscs += {"pdrr": ["z 64", "anchor sliding", "z 1", "anchor round"], "hrr": ["wmax 70000"],
-               "srrplus": ["mode srr", "mode sharp", "mode plus"]}.get(t.kind, [])
+               "srrplus": ["mode srr", "mode sharp", "mode plus"],
+               "arr": ["mode deadline", "mode cycle"]}.get(t.kind, [])
     commands = [f"class change classid {leaf} KIND {options}"
                 for leaf in BOTH + (("1:b",) if t.kind == "hrr" else ())
                 for options in (classes[:3] + ["noceil"] if leaf == "1:b" else classes)]

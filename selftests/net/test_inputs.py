@@ -33,7 +33,7 @@ WRONG_ADDRESSES = (b"\4" + bytes(18), bytes(20), b"\4\x21" + bytes(18), b"\6\x81
 WRONG_NAMES = (b"", b"abc", b"a\0b\0", b"x" * 64 + b"\0", b"a\n\0", b"\xe6\x9b\0", b"none\0")
 CONTRACT = dict(rate=(*RATE, 0), delay=(0, 2 * 10 ** 6), burst=(64, 1 << 28, 0))
 OWN_QDISC = dict(pdrr=dict(z=(1, 64), anchor=FLAG, quanta=SIZE), srrplus=dict(mode=(0, 2)),
-                 hrr=dict(wmax=(0, 1 << 30)))
+                 arr=dict(mode=(3, 4)), wf=dict(mode=(5, 6)), hrr=dict(wmax=(0, 1 << 30)))
 OWN_CLASS = dict(pdrr=dict(quantum=(*SIZE, 0)), hrr=dict(rate=(*RATE, 0)),
                  arr=dict(CONTRACT, maxpkt=(64, 1 << 17, 0)),
                  wf=dict(CONTRACT, jitter=(0, 2 * 10 ** 6), loss=(100, 10 ** 8, 0), profile=(0, 4)))

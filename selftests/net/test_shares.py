@@ -143,3 +143,14 @@ def unsplit_offload_packets(t):
     t.equal("segments counted", net.classes()[1].packets, large.received)
     t.at_most("time from the first segment to the last",
               (large.arrivals[9].time - large.arrivals[0].time) * 1e3, 0.5, "ms")
+
+
+@case(kinds=("pdrr", "srrplus"), quick=True)
+def a_class_within_its_rate_waits_at_most_its_latency(t):
+    net = t.network()
+    net.qdisc("bandwidth 10mbit", "weight 4", *["weight 3"] * 8)
+    probe, _ = net.run(2, udp(cls=1, pps=37, size=1514),
+                       udp(priority=0x10002, flows=8, classes=8, rate=12), warmup=0.3)
+    latency = net.classes()[1].stats["latency_bound"] / 1000
+    t.contains(net.tc("-s class show dev r1 classid 1:1"), " latency ")
+    t.between("worst delay", probe.delay_max, latency / 10, latency, "ms")

@@ -72,6 +72,22 @@ def a_loss_target_cuts_loss(t):
 
 
 @case(kinds=("wf",))
+def an_uncapped_loss_goes_before_a_delay(t):
+    """Class 1 loses packets within its contract, and then sends bursts of 30 ms."""
+    net = t.network()
+    net.qdisc("bandwidth 4mbit", "rate 2mbit burst 30000 loss 1e-6 limit 4",
+              "rate 500kbit delay 2ms profile cbr")
+    burst, _ = net.run(0.2, udp(cls=1, count=10, size=1000), udp(rate=5))
+    t.check(burst.lost, "the burst lost nothing")
+    net.cls(1, "limit auto")
+    for mode, least, most in ("uncapped", 20, 40), ("capped", 0, 7):
+        net.change(f"mode {mode}")
+        _, call = net.run(1, udp(cls=1, pps=150, size=1000, burst=15),
+                          udp(cls=2, pps=200, size=200))
+        t.between(f"{mode}: worst delay of class 2", call.delay_max, least, most, "ms")
+
+
+@case(kinds=("wf",))
 def best_effort_shares_by_weight(t):
     net = t.network()
     net.qdisc("bandwidth 10mbit", "rate 4mbit delay 10ms", "weight 10000", "weight 50000")

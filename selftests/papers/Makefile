@@ -3,7 +3,7 @@
 #
 #	make run	tables, verdicts, and plots in O
 #	make check	verdicts alone
-#	make figures	as run, with the plots in Documentation/dev/figures
+#	make manual	as run, and writes the tables and plots into Documentation
 #
 # CASES='tsao guo/section_v' chooses experiments, and SEED=N other random traffic.
 
@@ -28,12 +28,12 @@ $(O)/libsim.so: $(sources:%.c=$(O)/%.o)
 run: all
 	@$(experiments) --plots $(O)
 
-figures: all
-	@$(experiments) --plots ../../Documentation/dev/figures
+manual: all
+	@$(experiments) --write
 
 check: all
 	@$(experiments) --quiet
 
 -include $(wildcard $(O)/*.d)
 
-.PHONY: all run figures check
+.PHONY: all run manual check

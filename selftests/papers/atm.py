@@ -39,6 +39,7 @@ class Quality:
     wait: float
     jitter: float
     loss: float
+    longest: float
 
 
 class Multiplexer:
@@ -81,5 +82,5 @@ class Multiplexer:
         results = {}
         for service, served in zip(SERVICES, self.link.run(scheduler)):
             wait = served.wait / SLOT
-            results[service] = Quality(wait.mean(), wait.std(), served.loss)
+            results[service] = Quality(wait.mean(), wait.std(), served.loss, wait.max())
         return results

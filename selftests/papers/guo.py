@@ -8,6 +8,7 @@ several times what is left, so best effort is always backlogged.
 import numpy as np
 from numpy.random import Generator
 
+import measure
 import traffic
 from report import Panel, Report
 from simulator import DRR, MS, SRR, SRR_PLUS, SRR_SHARP, Flow, Link, Scheduler, Times, fixed_cycle
@@ -56,6 +57,28 @@ def worst_delays(first: Link, scheduler: Scheduler) -> tuple[float, float]:
     return served[F1].delay.max() / SLOT, (second[F1].finish - f1.arrival).max() / MS + ELSEWHERE
 
 
+def orders(report: Report, rng: Generator) -> None:
+    """III-A and IV-A: one round of eleven flows."""
+    printed = {SRR.label: "10 7 8 9 10 0 1 2 3 4 5 6 10 7 8 9 10",
+               SRR_PLUS.label: "0 7 10 1 8 2 9 10 3 4 7 10 5 8 6 9 10",
+               SRR_SHARP.label: "0 1 7 10 8 2 9 10 3 4 5 7 10 8 6 9 10"}
+    eleven = Link(LINK, [Flow(traffic.backlog(9), PACKET, weight=weight)
+                         for weight in [*[1] * 7, 2, 2, 2, 4]], quantum=PACKET)
+    for s in MODES.values():
+        report.holds(f"{s.label} gives the printed order",
+                     " ".join(map(str, eleven.turns(s)[:17])) == printed[s.label])
+
+
+def any_size(report: Report, rng: Generator) -> None:
+    """Not in the paper: flows whose packets differ in size."""
+    flows = [Flow(traffic.backlog(10**5), size, weight=weight)
+             for size, weight in ((64, 1), (900, 2), (1100, 5), (1514, 3))]
+    mixed = Link(LINK, flows, until=10**4 * MS, quantum=1514)
+    for s in MODES.values():
+        report.holds(f"{s.label} shares bytes by weight within 1%",
+                     measure.share_error(mixed.run(s)) < 0.01)
+
+
 def section_v(report: Report, rng: Generator) -> None:
     """The delay of one flow among 502, over two links, by its rate."""
     rates = [32, 64, 128, 256, 512, 1024]
@@ -68,11 +91,11 @@ def section_v(report: Report, rng: Generator) -> None:
     least = {label: np.array(run)[..., 1].min(axis=1) for label, run in runs.items()}
     most = {label: np.array(run)[..., 1].max(axis=1) for label, run in runs.items()}
     report.table("Greatest end-to-end delay in ms, over ten phases, by rate in kbit/s",
-                 ["", *rates],
+                 ["Its rate in kbit/s", *rates],
                  [*([f"{name}, paper", *(figures.get(rate, "") for rate in rates)]
                     for name, figures in PAPER.items()),
                   *([label, *(f"{a:.1f}-{b:.1f}" for a, b in zip(least[label], most[label]))]
-                    for label in runs)])
+                    for label in runs)], manual="guo")
     report.table("Greatest delay on the first link, in packet times", ["", *rates],
                  [[label, *values] for label, values in slots.items()])
 
@@ -103,4 +126,4 @@ def section_v(report: Report, rng: Generator) -> None:
                                          [*(s.label for s in MODES.values()), "DRR"]))))
 
 
-EXPERIMENTS = (section_v,)
+EXPERIMENTS = (orders, section_v, any_size)

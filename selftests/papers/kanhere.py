@@ -103,8 +103,10 @@ def bounds(report: Report, rng: Generator) -> None:
         unfair[s.label] = max(measure.unfairness(link.run(s)) /
                               (2 * link.options["quantum"] / link.options["z"] + 2 * largest)
                               for link in links)
-    report.table("Worst value over the paper's bound for PDRR", ["", "latency", "unfairness"],
-                 [[label, late[label], unfair[label]] for label in late])
+    report.table("Worst value over the paper's bound for PDRR", ["", "Latency", "Unfairness"],
+                 [["The paper's bounds", 1, 1],
+                  *([label, round(late[label], 2), round(unfair[label], 2)] for label in late)],
+                 manual="kanhere-bounds")
     report.holds("pdrr sliding keeps the latency bound", late["pdrr sliding"] <= 1)
     report.holds("pdrr sliding keeps the fairness bound", unfair["pdrr sliding"] <= 1)
     report.refutes("PDRR keeps the fairness bound when flows come and go",
@@ -162,7 +164,8 @@ def gini_index(report: Report, rng: Generator) -> None:
                           {label: (np.arange(50), values.reshape(50, -1).mean(axis=1))
                            for label, values in index[load].items()}))
     report.table("Mean Gini index in bytes (the paper: PDRR below DRR)", ["", *index],
-                 [[s.label, *(of[s.label].mean() for of in index.values())] for s in SCHEDULERS])
+                 [[s.label, *(of[s.label].mean() for of in index.values())] for s in SCHEDULERS],
+                 manual="kanhere-gini")
 
 
 EXPERIMENTS = (tightness, bounds, late_joiner, gini_index)

@@ -17,7 +17,7 @@ import arr_reference as thesis
 import traffic
 from atm import CELL
 from report import Cell, Panel, Report
-from simulator import ARR, DRR, MS, SECOND, Flow, Link, Scheduler
+from simulator import ARR, ARR_DEADLINE, DRR, MS, SECOND, Flow, Link, Scheduler
 
 VECTORS = json.loads((Path(__file__).parent / "../unit/vectors/thesis.json").read_text())
 LINK = 620e6
@@ -80,17 +80,20 @@ def cycles(report: Report, rng: Generator) -> None:
     shown = {"constructed": thesis.construct(example) * 2,
              "improved": (thesis.arrange_evenly(example) or []) * 2,
              "arr": turns(example, ARR), "DRR": turns(example, DRR)}
-    report.table("Orders 3 3 2 2 1 1", ["", "first 24 slots", "worst gap over eq. 4.5"],
-                 [[label, str(letters(slots[:24])), worst_gap(example, slots)]
-                  for label, slots in shown.items()])
+    report.table("Orders 3 3 2 2 1 1", ["", "First 24 slots", "Worst gap over eq. 4.5"],
+                 [[label, f"`{letters(slots[:24])}`", round(worst_gap(example, slots), 2)]
+                  for label, slots in shown.items()], manual="arr-cycles")
 
     sets = [rng.integers(1, 17, rng.integers(2, 21)).tolist() for _ in range(300)]
     gaps = {"ARR as published": [worst_gap(k, thesis.construct(k) * 2) for k in sets],
             **{s.label: [worst_gap(k, turns(k, s)) for k in sets] for s in (ARR, DRR)}}
     report.table("Worst gap over eq. 4.5, in 300 random sets of orders from 1 to 16",
-                 ["", "% above 1", "median", "greatest"],
-                 [[label, 100 * np.mean(np.greater(g, 1)), np.median(g), max(g)]
-                  for label, g in gaps.items()])
+                 ["", "% above 1", "Median", "Greatest"],
+                 [[label, *np.round([100 * np.mean(np.greater(g, 1)), np.median(g), max(g)], 1)]
+                  for label, g in gaps.items()], manual="arr-gaps")
+    report.holds("arr gives each flow its order in every cycle, give or take two slots",
+                 all(np.abs(np.bincount(turns(k, ARR)) - np.multiply(k, 8)).max() <= 2
+                     for k in sets[:50]))
     report.refutes("the constructed cycle keeps the gap of eq. 4.5",
                    np.median(gaps["ARR as published"]) > 1)
     report.holds("arr's worst gap is less than the construction's and DRR's",
@@ -131,9 +134,9 @@ def greedy(service: thesis.Service, phase: int) -> Flow:
                 delay=service.delay * SECOND)
 
 
-def admitted_by_arr(flows: Sequence[thesis.Service]) -> int:
+def admitted_by_arr(flows: Sequence[thesis.Service], arr: Scheduler) -> int:
     """Up to the first refusal."""
-    asked = Link(LINK, [greedy(service, 0) for service in flows], until=0, quantum=CELL).run(ARR)
+    asked = Link(LINK, [greedy(service, 0) for service in flows], until=0, quantum=CELL).run(arr)
     return [flow.bound for flow in asked].index(0)
 
 
@@ -145,7 +148,7 @@ def worst_delay_in_cycle(flows: Sequence[thesis.Service]) -> float:
     return max(wait / CAPACITY / flow.delay for wait, flow in zip(waits, flows))
 
 
-def worst_delay_in_arr(rng: Generator, flows: Sequence[thesis.Service]) -> float:
+def worst_delay_in_arr(rng: Generator, flows: Sequence[thesis.Service], arr: Scheduler) -> float:
     """Over the delay asked for. In turn a fifth of the flows conform, and the others flood."""
     worst = 0.0
     for honest in np.array_split(rng.permutation(len(flows)), 5):
@@ -154,7 +157,7 @@ def worst_delay_in_arr(rng: Generator, flows: Sequence[thesis.Service]) -> float
             sources[i] = Flow(traffic.backlog(flows[i].buffer / flows[i].delay), CELL,
                               **sources[i].options)
         sources.append(Flow(traffic.backlog(CAPACITY * 0.2), CELL))
-        served = Link(LINK, sources, until=210 * MS, quantum=CELL).run(ARR)
+        served = Link(LINK, sources, until=210 * MS, quantum=CELL).run(arr)
         assert all(served[i].sent.all() for i in honest)
         worst = max(worst, *(served[i].delay.max() / SECOND / flows[i].delay for i in honest))
     return worst
@@ -168,14 +171,48 @@ def same_flows(report: Report, rng: Generator) -> None:
         limit, practical = (next(n for n in range(600)
                                  if not thesis.admits(queue[:n + 1], part * CAPACITY))
                             for part in (1, 0.85))
-        by_arr = admitted_by_arr(queue)
         in_cycle = max(worst_delay_in_cycle(queue[:n]) for n in range(1, practical + 1))
-        in_arr = worst_delay_in_arr(rng, queue[:by_arr])
-        rows.append([name, limit, practical, in_cycle, by_arr, in_arr])
-        report.holds(f"{name}: arr keeps the delay of each flow that it admits", in_arr <= 1)
-        report.holds(f"{name}: so does the constructed cycle, up to the 0.85 rule", in_cycle <= 1)
+        report.holds(f"{name}: the constructed cycle keeps each delay, up to the 0.85 rule",
+                     in_cycle <= 1)
+        rows.append([name.capitalize(), limit, f"{practical} ({in_cycle:.3f})"])
+        for arr in (ARR, ARR_DEADLINE):
+            count = admitted_by_arr(queue, arr)
+            worst = worst_delay_in_arr(rng, queue[:count], arr)
+            rows[-1].append(f"{count} ({worst:.2f})")
+            report.holds(f"{name}: {arr.label} keeps the delay of each flow that it admits",
+                         worst <= 1)
+        report.holds(f"{name}: {arr.label} admits more than Theorem 1", count > limit)
     report.table("Flows admitted, and their worst delay over the one asked for",
-                 ["", "Theorem 1", "0.85 rule", "its delay", "arr", "its delay"], rows)
+                 ["", "Theorem 1", "Up to 0.85", "arr", "arr deadline"], rows, manual="arr-admitted")
 
 
-EXPERIMENTS = (vectors, cycles, table_4_4, same_flows)
+def worst_when_full(rng: Generator, arr: Scheduler) -> float:
+    """Equal requests fill 10 Mbit/s. One flow sends what it may after a pause, and others flood."""
+    size, rate, packets = 1514, rng.uniform(1e5, 2e6), int(rng.integers(1, 5))
+    delay, period = rng.uniform(5, 80) * MS, size * 8 * SECOND / rate
+    request = {"rate": rate, "delay": delay, "burst": packets * size}
+    asked = Link(10e6, [Flow([0], size, **request)] * 100, quantum=size).run(arr)
+    count = [flow.bound for flow in asked].index(0)
+    if not count:
+        return 0
+    steady = np.append(np.zeros(packets - 1), np.arange(8) * period)
+    starts = np.cumsum(rng.uniform(1, 1.5, 10) * ((8 + packets) * period + delay))
+    until = int(starts[-1] + 8 * period + 2 * delay)
+    flood = traffic.backlog(until / SECOND * 10e6 / 8 / size + 1)
+    flows = [*[Flow(flood, size, **request)] * (count - 1),
+             Flow(np.ceil(np.add.outer(starts, steady)).ravel(), size, **request),
+             Flow(flood, size)]
+    honest = Link(10e6, flows, until=until, quantum=size).run(arr)[-2]
+    return float(honest.delay.max() / delay) if honest.sent.all() else math.inf
+
+
+def any_size(report: Report, rng: Generator) -> None:
+    """Not in the thesis: packets of 1,514 bytes, which take much of a short window."""
+    worst = {arr.label: max(worst_when_full(rng, arr) for _ in range(60))
+             for arr in (ARR, ARR_DEADLINE)}
+    report.table("Worst delay over the one asked for", ["", "worst"], worst.items())
+    for label, part in worst.items():
+        report.holds(f"{label} keeps the delay on a full link", part <= 1)
+
+
+EXPERIMENTS = (vectors, cycles, table_4_4, same_flows, any_size)

@@ -61,8 +61,9 @@ def bounds(report: Report, rng: Generator) -> None:
                 max(measure.relative_unfairness(f, g) / (CELL / k + CELL / j)
                     for k, f in flows for j, g in flows if f is not g)])
     report.table("Worst value over the thesis's bound, all flows backlogged",
-                 ["", "gap (4.5)", "latency (4.11)", "unfairness (4.27)"],
-                 [[label, *ratios] for label, ratios in worst.items()])
+                 ["", "Gap (eq. 4.5)", "Latency (4.11)", "Unfairness (4.27)"],
+                 [[label, *np.round(ratios, 2)] for label, ratios in worst.items()],
+                 manual="arr-bounds")
     report.holds("an even cycle keeps all three bounds", all(worst[THESIS_ARR.label] <= 1))
     report.holds("arr keeps all three with weights that are powers of two", all(worst["arr"] <= 1))
     report.holds("DRR keeps none", all(worst["DRR"] > 1))

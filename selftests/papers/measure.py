@@ -45,6 +45,13 @@ def unfairness(flows: Sequence[Served]) -> float:
     return max(relative_unfairness(a, b) for a, b in combinations(flows, 2))
 
 
+def share_error(flows: Sequence[Served]) -> float:
+    """How far apart the bytes per weight are, of flows that were backlogged throughout."""
+    assert not any(f.sent.all() for f in flows)
+    per_weight = [f.flow.length[f.sent].sum() / f.flow.weight for f in flows]
+    return float(max(per_weight) / min(per_weight) - 1)
+
+
 def virtual_time(flows: Sequence[Flow], rate: float) -> tuple[Reals, Reals]:
     """The corners of the virtual time of GPS, in bytes per weight: their times and values."""
     arrivals = sorted((time, i, length / flow.weight) for i, flow in enumerate(flows)

@@ -16,6 +16,7 @@ RED, ORANGE, PURPLE = "#d55e00", "#e69f00", "#cc79a7"
 COLOURS = {"DRR": RED, "SCFQ": ORANGE, "RR": ORANGE, "Priority": PURPLE, "pdrr sliding": GREEN,
            "srrplus srr": ORANGE, "srrplus sharp": GREEN, "SRR, fixed": ORANGE,
            "SRR+, fixed": BLUE, "SRR#, fixed": GREEN, "WF as published": SKY,
+           "wf uncapped": GREEN,
            "ARR as published": GREEN, "PDRR as published": SKY}
 
 

@@ -26,7 +26,7 @@ def text(cell: Cell) -> str:
         return cell
     value = float(cell)
     if value and abs(value) < 0.01:
-        return f"{value:.1e}"
+        return f"{value:.1e}".replace("e-0", "e-")
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
@@ -35,11 +35,16 @@ class Report:
         self.name, self.quiet = name, quiet
         self.passed = self.failed = 0
         self.panels: list[Panel] = []
+        self.tables: dict[str, list[list[str]]] = {}
 
-    def table(self, caption: str, header: Sequence[Cell], rows: Iterable[Sequence[Cell]]) -> None:
+    def table(self, caption: str, header: Sequence[Cell], rows: Iterable[Sequence[Cell]],
+              manual: str = "") -> None:
+        """Print a table. The manual shows it too, if it has a name there."""
+        cells = [[text(cell) for cell in row] for row in (header, *rows)]
+        if manual:
+            self.tables[manual] = cells
         if self.quiet:
             return
-        cells = [[text(cell) for cell in row] for row in (header, *rows)]
         widths = [max(map(len, column)) for column in zip(*cells)]
         print(f"\n{caption}")
         for first, *rest in cells:

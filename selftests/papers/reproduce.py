@@ -14,6 +14,7 @@ import numpy as np
 
 import guo
 import kanhere
+import manual
 import marosits_admission
 import marosits_arr
 import marosits_wf
@@ -53,7 +54,11 @@ def main() -> int:
     parser.add_argument("--plots", type=Path, metavar="DIR", help="draw one picture per paper")
     parser.add_argument("--quiet", action="store_true", help="print verdicts only")
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--write", action="store_true",
+                        help="put the tables and the pictures into the manual")
     args = parser.parse_args()
+    if args.write and (args.cases or args.seed != 1 or args.plots):
+        parser.error("--write is for a whole run with seed 1, and chooses where the pictures go")
 
     chosen = set()
     for case in args.cases or ["*"]:
@@ -71,12 +76,22 @@ def main() -> int:
         if report.panels:
             pictures.setdefault(report.name.split("/")[0], []).extend(report.panels)
 
+    tables = {name: table for report in reports for name, table in report.tables.items()}
+    write = args.write and not any(report.failed for report in reports)
+    if args.seed == 1 and not any(report.failed for report in reports):
+        stale = manual.update(tables, whole=not args.cases, write=write)
+        reports.append(Report("manual", args.quiet))
+        if stale:
+            print(f"# {'Rewritten' if write else 'Run make papers for'}: {', '.join(stale)}")
+        reports[-1].holds("its tables are those of this run", write or not stale)
+
     failed = sum(report.failed for report in reports)
-    if args.plots:
+    plots = manual.FIGURES if write else args.plots
+    if plots:
         import plot  # the verdicts do not need matplotlib
         for paper, panels in pictures.items():
-            plot.draw(panels, args.plots / f"papers-{paper}.png")
-        print(f"\nPlots are in {args.plots}")
+            plot.draw(panels, plots / f"papers-{paper}.png")
+        print(f"\nPlots are in {plots}")
     if not args.quiet:
         print(f"{sum(report.passed for report in reports)} passed, {failed} failed")
     return 1 if failed else 0

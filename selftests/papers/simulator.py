@@ -50,7 +50,9 @@ SRR, SRR_PLUS, SRR_SHARP = (Scheduler(f"srrplus {mode}", "srr", {mode: 1})
                             for mode in ("srr", "plus", "sharp"))
 HRR = Scheduler("hrr", "hrr")
 ARR = Scheduler("arr", "arr")
+ARR_DEADLINE = Scheduler("arr deadline", "arr", {"deadline": 1})
 WF = Scheduler("wf", "wf")
+WF_UNCAPPED = Scheduler("wf uncapped", "wf", {"uncapped": 1})
 
 
 @dataclass

@@ -43,12 +43,14 @@ def table_5(report: Report, rng: Generator) -> None:
     ga = {label: delays(flows[:GROUP]) for label, flows in served.items()}
     ga_shifted = {s.label: delays([f for link in shifted for f in link.run(s)[:GROUP]])
                   for s in SCHEDULERS}
-    paper = {"DRR": "in batches", "SCFQ": "high jitter", PAPER_PDRR.label: "uniformly"}
+    paper = {"DRR": "leaves in batches", "SCFQ": "has high jitter",
+             PAPER_PDRR.label: "leaves uniformly"}
     report.table("Delay in us, with all sources in phase and in random phases",
-                 ["", "GA leaves (paper)", "GA mean", "max", "GB mean", "random: GA mean", "max"],
+                 ["", "GA in the paper", "In phase: GA mean", "GA max", "GB mean",
+                  "Random phases: GA mean", "GA max"],
                  [[label, paper.get(label, ""), ga[label].mean(), ga[label].max(),
                    delays(flows[GROUP:]).mean(), ga_shifted[label].mean(), ga_shifted[label].max()]
-                  for label, flows in served.items()])
+                  for label, flows in served.items()], manual="tsao")
 
     gap = period(50, FLOW_RATE) / US
     report.holds("under pdrr each GA packet leaves before the next arrives; under DRR they queue",
@@ -148,8 +150,9 @@ def sparse_flow(report: Report, rng: Generator) -> None:
                   quantum=1514, z=8) for size in sizes]
     wait = {s.label: [link.run(s)[-1].wait.mean() / turn for link in links]
             for s in (DRR, PAPER_PDRR, PDRR, PDRR_SLIDING)}
-    report.table("Mean wait in 1514-byte packets, by its size", ["", *sizes],
-                 [[label, *values] for label, values in wait.items()])
+    report.table("Mean wait in 1514-byte packets, by its size", ["Its size in bytes", *sizes],
+                 [[label, *np.round(values, 1)] for label, values in wait.items()],
+                 manual="sparse")
     report.holds("under pdrr a small packet waits only for the one on the wire",
                  max(wait["pdrr"][:2]) < 1)
 

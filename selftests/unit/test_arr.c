@@ -121,15 +121,15 @@ static void set_up(const struct json *vector)
 	if (json_find(vector, "then_set_rate"))
 		arr_set_link(&s, json_get_int(vector, "then_set_rate"), MAXLEN, MAXLEN);
 	for (u32 n = 0; n < classes->count; n++)
-		arr_activate(&s, &class[n]);
+		arr_activate(&s, &class[n], 0);
 }
 
 static char serve(void)
 {
-	struct arr_entity *e = arr_pick(&s);
+	struct arr_entity *e = arr_pick(&s, 0);
 
-	CHECK(e && arr_pick(&s) == e);
-	arr_charge(&s, e, class_len[e - class]);
+	CHECK(e && arr_pick(&s, 0) == e);
+	arr_charge(&s, e, class_len[e - class], 0);
 	return class_name[e - class];
 }
 
@@ -162,7 +162,7 @@ TEST(change_waits_for_the_window)
 	arr_release(&s, a);
 	configure(2, json_at(json_get(vector, "classes"), 1));
 	class_name[2] = 'b';
-	arr_activate(&s, b);
+	arr_activate(&s, b, 0);
 	CHECK_EQ(b->pending, json_get_int(vector, "b_pending"));
 	for (u32 i = 0; b->pending && i < sizeof(picks) - 1; i++)
 		picks[i] = serve();

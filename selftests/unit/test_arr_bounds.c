@@ -10,7 +10,7 @@
 #include <string.h>
 
 #include "harness.h"
-#include "pick/arr.h"
+#include "pick/arr_reserve.h"
 
 #define MAXLEN		1514
 #define MBIT		125000ULL
@@ -75,7 +75,7 @@ static void activate(struct class *c, u64 slot)
 {
 	c->since = arr_idle(&s) ? s.reserved.slot : slot;
 	c->active = true;
-	arr_activate(&s, &c->e);
+	arr_activate(&s, &c->e, 0);
 }
 
 static void deactivate(struct class *c)
@@ -219,17 +219,17 @@ static u32 next_len(struct class *c)
 static u32 step(void)
 {
 	u64 slot = s.reserved.slot;
-	struct class *c = container_of(arr_pick(&s), struct class, e);
+	struct class *c = container_of(arr_pick(&s, 0), struct class, e);
 	bool spare = !reserved(c);
 	double start = now;
 	u32 len;
 
 	check_windows(slot);
-	CHECK(c->active && !c->blocked && arr_pick(&s) == &c->e);
+	CHECK(c->active && !c->blocked && arr_pick(&s, 0) == &c->e);
 	len = next_len(c);
 	now += (double)len / link_rate;
 	slot = s.reserved.slot;
-	arr_charge(&s, &c->e, len);
+	arr_charge(&s, &c->e, len, 0);
 	check_windows(slot);
 	if (c->source == CONFORMS && !c->qlen)
 		deactivate(c);
@@ -346,14 +346,14 @@ TEST(rates_hold_with_any_packet_size)
 			c->request.rate = link_rate * 0.8 / (classes - 1) / rnd_wide(1, 8);
 			CHECK(arr_fit(&s, &c->e, &c->request, &share) || !n);
 			n ? arr_reserve(&s, &c->e, share) : arr_set_weight(&s, &c->e, 1);
-			arr_activate(&s, &c->e);
+			arr_activate(&s, &c->e, 0);
 			top[n] = rnd(2) ? MAXLEN : 65536;
 		}
 		while (total < max(link_rate / 25, 400000000ULL)) {
-			u32 n = container_of(arr_pick(&s), struct class, e) - class;
+			u32 n = container_of(arr_pick(&s, 0), struct class, e) - class;
 			u32 len = rnd(4) ? top[n] : rnd_range(64, top[n]);
 
-			arr_charge(&s, &class[n].e, len);
+			arr_charge(&s, &class[n].e, len, 0);
 			sent[n] += len;
 			total += len;
 		}

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "harness.h"
-#include "pick/arr.h"
+#include "pick/arr_reserve.h"
 
 #define MAXLEN		1514
 #define LEN_MAX		((1 << 20) - 1)
@@ -25,20 +25,20 @@ static void add(u32 n, u16 weight)
 	memset(&class[n], 0, sizeof(class[n]));
 	sent[n] = 0;
 	arr_set_weight(&s, &class[n], weight);
-	arr_activate(&s, &class[n]);
+	arr_activate(&s, &class[n], 0);
 }
 
 static u32 pick(void)
 {
-	struct arr_entity *e = arr_pick(&s);
+	struct arr_entity *e = arr_pick(&s, 0);
 
-	CHECK(e && e->scheduled && arr_pick(&s) == e);
+	CHECK(e && e->scheduled && arr_pick(&s, 0) == e);
 	return e - class;
 }
 
 static u32 charge(u32 n, u32 len)
 {
-	arr_charge(&s, &class[n], len);
+	arr_charge(&s, &class[n], len, 0);
 	sent[n] += len;
 	return n;
 }
@@ -164,7 +164,7 @@ TEST(leaving_and_returning_gains_nothing)
 			charge(0, len);
 			if (how == 0) {
 				arr_deactivate(&s, class);
-				arr_activate(&s, class);
+				arr_activate(&s, class, 0);
 			} else if (how == 1) {
 				arr_block(&s, class);
 				arr_unblock(&s, class);

@@ -189,3 +189,51 @@ TEST(under_compat_htb_small_buckets_keep_a_high_rate)
 	CHECK_NEAR(mbit_of(0, 1), 2000, 0.01);
 	rig_stop();
 }
+
+static u64 ahead;
+
+static void count_ahead(const struct sk_buff *skb)
+{
+	ahead += !source[0].packets;
+	source[0].packets += minor_of(skb) == 1;
+}
+
+/*
+ * Table 3 of Pyun, with one level of rates: 1 Gbit/s, on which a packet takes 1 us, and the
+ * rest of the link backlogged in classes of 100 kbit/s.
+ */
+TEST(an_hrr_rate_has_the_latency_of_pyuns_level)
+{
+	static const u32 mbit[] = { 100, 10, 1 }, paper_us[] = { 10, 100, 1000 };
+
+	for (int row = 0; row < ARRAY_SIZE(mbit); row++) {
+		u32 others = 10 * (1000 - mbit[row]), part = 0;
+		u64 worst = 0;
+
+		load_start("hrr", OPTIONS(OPTION(BANDWIDTH, 1000 * MBIT), OPTION(QUANTUM, 125),
+					  OPTION(AQM, RONDO_AQM_NONE), OPTION(LIMIT, 100000)));
+		rig_class(1, 0, OPTIONS(OPTION(RATE, mbit[row] * MBIT)));
+		for (u32 n = 0; n < others; part++) {
+			request_begin(NO_OPTIONS);
+			for (u32 end = min(n + 1000, others); n < end; n++)
+				request_class(2 + n, 0, OPTIONS(OPTION(RATE, MBIT / 10)));
+			request_part(1, part, n < others);
+			CHECK_MSG(!request_send(), "%s", rig.message);
+		}
+		for (u32 n = 0; n < 8 * others; n++)
+			ENQUEUE(.minor = 2 + n % others, .len = 125);
+		rig.on_send = count_ahead;
+		for (int probe = 0; probe < 5; probe++) {
+			ahead = 1;	/* the packet on the wire */
+			source[0].packets = 0;
+			ENQUEUE(.minor = 1, .len = 125);
+			while (!source[0].packets)
+				rig_run(MS / 100);
+			worst = max(worst, ahead);
+			rig_run(rnd_range(MS, 2 * MS));
+		}
+		test_note("%u Mbit/s: %llu us, the paper %u", mbit[row], worst, paper_us[row]);
+		CHECK_LE(worst, paper_us[row]);
+		rig_stop();
+	}
+}

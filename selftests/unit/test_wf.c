@@ -98,7 +98,7 @@ TEST_VECTORS(loss_term, json_get(&wf_json, "wf_loss_term"))
 	});
 	for (s64 total = 0; total < json_get_int(vector, "total"); total += 1000)
 		wf_arrival(&s, e, 1000, true);
-	wf_drop(e, json_get_int(vector, "lost"));
+	wf_drop(&s, e, json_get_int(vector, "lost"));
 	CHECK_EQ(e->loss_term, json_get_int(vector, "wl"));
 }
 
@@ -140,7 +140,7 @@ static void arrive(struct class *c)
 	if (c->qlen == c->limit) {
 		pop(c);
 		c->drops++;
-		wf_drop(&c->e, c->len);
+		wf_drop(&s, &c->e, c->len);
 	}
 	c->queue[(c->first + c->qlen++) % QUEUE] = c->next;
 	c->next += 1e9 * c->len / c->load;
@@ -294,6 +294,27 @@ TEST(a_loss_target_cuts_loss)
 		  drops[0], drops[1]);
 	CHECK_GT(drops[0], 5000);
 	CHECK_LE(drops[1], 50);
+}
+
+/* One class has lost a hundred times its target, and another has waited twice its delay. */
+TEST(only_an_uncapped_loss_outweighs_a_late_class)
+{
+	for (int uncapped = 0; uncapped < 2; uncapped++) {
+		struct wf_entity *lossy, *late;
+
+		reset(10 * MBIT);
+		s.uncapped = uncapped;
+		lossy = &add(0, 1, (struct wf_contract){ .rate = MBIT, .loss = 100000 }, 0, 0)->e;
+		late = &add(1, 1, (struct wf_contract){ .rate = MBIT, .delay = MS }, 0, 0)->e;
+		for (int n = 0; n < 100; n++)
+			wf_arrival(&s, lossy, 1000, true);
+		wf_drop(&s, lossy, 1000);
+		CHECK_EQ(lossy->loss_term, (uncapped ? 100 : 2) * lossy->a);
+
+		wf_activate(&s, late, 1000 * MS);
+		wf_activate(&s, lossy, 1002 * MS);
+		CHECK(wf_pick(&s, 1002 * MS) == (uncapped ? lossy : late));
+	}
 }
 
 TEST(a_cut_link_scales_the_contracts)

@@ -77,6 +77,10 @@ static const char *const modes[] = {
 	[RONDO_MODE_SRR] = "srr",
 	[RONDO_MODE_PLUS] = "plus",
 	[RONDO_MODE_SHARP] = "sharp",
+	[RONDO_MODE_CYCLE] = "cycle",
+	[RONDO_MODE_DEADLINE] = "deadline",
+	[RONDO_MODE_CAPPED] = "capped",
+	[RONDO_MODE_UNCAPPED] = "uncapped",
 };
 
 static const char *const compats[] = {
@@ -315,6 +319,16 @@ const struct opt options[] = {
 		.attr = TCA_RONDO_MODE, .word = "mode", .key = "mode",
 		.type = VALUE_CHOICE, .names = modes, .max = RONDO_MODE_SHARP, .qdiscs = SRRPLUS,
 		.help = "order of service",
+	}, {
+		.attr = TCA_RONDO_MODE, .word = "mode", .key = "mode",
+		.type = VALUE_CHOICE, .names = modes,
+		.min = RONDO_MODE_CYCLE, .max = RONDO_MODE_DEADLINE, .qdiscs = ARR,
+		.help = "order of service",
+	}, {
+		.attr = TCA_RONDO_MODE, .word = "mode", .key = "mode",
+		.type = VALUE_CHOICE, .names = modes,
+		.min = RONDO_MODE_CAPPED, .max = RONDO_MODE_UNCAPPED, .qdiscs = WF,
+		.help = "whether loss can outweigh any delay",
 	}, {
 		.attr = TCA_RONDO_WMAX, .word = "wmax", .key = "wmax",
 		.type = VALUE_COUNT, .min = 1, .max = RONDO_WMAX_MAX,

@@ -75,6 +75,8 @@ const struct statistic statistics[] = {
 	  VALUE_TIME, 0, "longest queueing delay since the class last changed" },
 	{ TCA_RONDO_STAT_DELAY_BOUND, NULL, "bound", "delay_bound_us",
 	  VALUE_TIME, 0, "delay that is promised" },
+	{ TCA_RONDO_STAT_LATENCY_BOUND, NULL, "latency", "latency_bound_us",
+	  VALUE_TIME, 0, "most that other classes can delay a packet beyond its assured rate" },
 
 	{ TCA_RONDO_STAT_LIGHT_P50, "light", "p50", "light_delay_p50_us",
 	  VALUE_TIME, 0, "median queueing delay of light flows" },

@@ -169,6 +169,8 @@ def test_words_match_whole():
         assert lines[0] == f'pdrr: unknown qdisc option "{word}"' and lines[1].startswith("Usage")
     assert refusal("qdisc srrplus mode s") == [
         'srrplus: "mode" takes one of srr, plus, sharp, not "s"']
+    assert refusal("qdisc arr mode sharp") == [
+        'arr: "mode" takes one of cycle, deadline, not "sharp"']
 
 
 def test_a_misplaced_option_is_told_where_it_belongs():

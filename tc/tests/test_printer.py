@@ -48,7 +48,8 @@ def random_qdisc(rng, kind):
         "match": rng.randint(0, 2),
         **{name: rng.randint(0, 1) for name in ("ingress", "ecn", "split_gso", "nat", "wash")},
         **{"pdrr": {"z": rng.randint(1, 64), "anchor": rng.randint(0, 1)},
-           "srrplus": {"mode": rng.randint(0, 2)},
+           "srrplus": {"mode": rng.randint(0, 2)}, "arr": {"mode": rng.randint(3, 4)},
+           "wf": {"mode": rng.randint(5, 6)},
            "hrr": {"wmax": maybe(rng, 1, 2**30)}}.get(kind, {})}
 
 

@@ -230,7 +230,7 @@ void rondo_commit(struct rondo_sched *q, struct rondo_transaction *tx)
 	rondo_switch_picker(q, tx->picker ?: q->kind_picker);
 	if (rondo_kind_of(q)->commit) {
 		sch_tree_lock(sch);
-		rondo_kind_of(q)->commit(q, tx);
+		q->classes_stale |= rondo_kind_of(q)->commit(q, tx);
 		sch_tree_unlock(sch);
 	}
 

@@ -16,6 +16,7 @@
  * @no_aqm: it runs no AQM
  * @on_time: the shaper may send no packet of the qdisc early
  * @over_own_limit: @backlog is exempt from the class's own limit too
+ * @drops: the picker's drop hook is called for it
  * @no_graft: the option of the class that a grafted qdisc would break, or NULL
  */
 struct rondo_needs {
@@ -26,6 +27,7 @@ struct rondo_needs {
 	bool no_aqm;
 	bool on_time;
 	bool over_own_limit;
+	bool drops;
 	const char *no_graft;
 };
 
@@ -68,6 +70,7 @@ static inline void rondo_stat(struct rondo_stats *stats, int attr, u64 value)
  * @class_derive: bring a class up to date with its own options, its parent and the qdisc
  * @class_release: the class is idle and about to be freed. Returns memory for kfree().
  * @class_free: without the lock, also for a class that was never committed
+ * @destroy: all classes have been released. Free what the qdisc's state holds.
  *
  * Questions, under RTNL. The last two also run under the qdisc lock.
  * @needs: fill in the zeroed @needs of a class, after @class_derive
@@ -91,13 +94,14 @@ struct rondo_kind {
 	int (*reserve)(const struct rondo_sched *q, struct rondo_transaction *tx);
 
 	bool (*configure)(const struct rondo_sched *q, void *sched);
-	void (*commit)(const struct rondo_sched *q, struct rondo_transaction *tx);
+	bool (*commit)(const struct rondo_sched *q, struct rondo_transaction *tx);
 	bool (*rescale)(const struct rondo_sched *q, const struct rondo_class *parent,
 			const struct rondo_siblings *children);
 	void (*class_commit)(const struct rondo_sched *q, struct rondo_change *change);
 	void (*class_derive)(const struct rondo_sched *q, const struct rondo_class *cl);
 	void *(*class_release)(const struct rondo_sched *q, const struct rondo_class *cl);
 	void (*class_free)(const struct rondo_sched *q, const struct rondo_class *cl);
+	void (*destroy)(const struct rondo_sched *q);
 
 	void (*needs)(const struct rondo_sched *q, const struct rondo_class *cl,
 		      struct rondo_needs *needs);

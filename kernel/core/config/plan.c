@@ -270,5 +270,6 @@ void rondo_plan_free(struct rondo_sched *q, struct rondo_transaction *tx, bool c
 	rondo_prefixes_destroy(&tx->prefixes);
 	kfree(tx->root.dscp);
 	xa_destroy(&tx->by_minor);
+	kfree(tx->root.memory);
 	kfree(tx->memory);
 }

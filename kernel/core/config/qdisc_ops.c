@@ -112,6 +112,8 @@ static void rondo_destroy(struct Qdisc *sch)
 		if (kind->class_release)
 			kfree(kind->class_release(q, cl));
 	}
+	if (kind->destroy)
+		kind->destroy(q);
 	for (cl = q->unclassified; cl; cl = next) {
 		next = rondo_class_next(q, cl);
 		rondo_class_free(q, cl);

@@ -34,7 +34,7 @@ struct rondo_sent {
  * @turn: the most bytes that a class may be due in one go
  * @arrive: optional. Meter a packet for a class, which may be @empty. It is not
  *	called for the unclassified queue.
- * @drop: optional. A packet of a built-in leaf was dropped.
+ * @drop: optional. A packet of a built-in leaf was dropped, in a class that needs to know.
  * @advance: optional, for a picker that depends on time. Precedes @activate and dequeue.
  *	Packets may leave @early ns before their time.
  * @due: optional, for a picker that keeps the ceilings itself. When it next needs

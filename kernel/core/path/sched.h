@@ -83,7 +83,8 @@ struct rondo_class {
 	struct Qdisc *child;		/* grafted in place of the built-in leaf */
 	struct rondo_class_common common;
 	u32 child_drops;		/* the grafted qdisc's, when last added to @losses */
-	bool on_time;			/* counted in q->on_time_classes */
+	bool on_time:1;			/* counted in q->on_time_classes */
+	bool tell_drops:1;		/* to the picker */
 	u8 state;
 	u8 ack_filter;			/* RONDO_ACK_* in force */
 	bool general;			/* its packets take rondo_enqueue_general() */

@@ -26,6 +26,8 @@ KIND_WORDS = {
     "pdrr": ("z 1", "z 7", "z 64", "anchor round", "anchor sliding",
              "quanta 64 1514 16mb 300 300 9000", "weights 1 2 3 4 5 6"),
     "srrplus": ("mode srr", "mode plus", "mode sharp"),
+    "arr": ("mode cycle", "mode deadline", "mode deadline"),
+    "wf": ("mode capped", "mode uncapped"),
     "hrr": ("wmax 10", "wmax 200000", "wmax none", "wmax none", "compat htb", "compat none",
             "r2q 1", "direct_qlen 3"),
 }

@@ -2,7 +2,7 @@
 /* Flows with a "rate" ask for it in turn. The others, and those refused, go by weight. */
 #include <linux/time64.h>
 
-#include "pick/arr.h"
+#include "pick/arr_reserve.h"
 #include "sim.h"
 
 struct arr_flow {
@@ -17,6 +17,8 @@ static void setup(struct sim *sim)
 	struct flow *f;
 
 	arr_set_link(s, sim->rate / 8, quantum, quantum);
+	if (option_or(sim->options, "deadline", 0))
+		arr_set_mode(s, sim_alloc(sim, sizeof(struct arr_deadline)));
 	for_each_flow(f, sim) {
 		struct arr_request request = {
 			.rate = flow_option_or(f, "rate", 0) / 8,
@@ -27,6 +29,7 @@ static void setup(struct sim *sim)
 		struct arr_share share;
 
 		a->flow = f;
+		arr_set_fifo(s, &a->entity, request.delay);
 		if (request.rate && arr_fit(s, &a->entity, &request, &share)) {
 			arr_reserve(s, &a->entity, share);
 			f->trace->bound = arr_bound(s, &a->entity, &request) * NSEC_PER_USEC;
@@ -39,19 +42,19 @@ static void setup(struct sim *sim)
 static void enqueued(struct sim *sim, struct flow *f, u32 len)
 {
 	if (f->queued == 1)
-		arr_activate(sim->priv, f->priv);
+		arr_activate(sim->priv, f->priv, len);
 }
 
 static struct flow *pick(struct sim *sim)
 {
-	struct arr_entity *e = arr_pick(sim->priv);
-
-	return e ? container_of(e, struct arr_flow, entity)->flow : NULL;
+	if (arr_idle(sim->priv))
+		return NULL;
+	return container_of(arr_pick(sim->priv, sim->now), struct arr_flow, entity)->flow;
 }
 
 static void sent(struct sim *sim, struct flow *f, u32 len)
 {
-	arr_charge(sim->priv, f->priv, len);
+	arr_charge(sim->priv, f->priv, len, head_len(f));
 	if (!f->queued)
 		arr_deactivate(sim->priv, f->priv);
 }

@@ -33,8 +33,10 @@ static void set_contract(struct wf *s, struct wf_flow *w, const struct flow *f)
 static void setup(struct sim *sim)
 {
 	u32 quantum = option(sim->options, "quantum");
+	struct wf *s = sim->priv;
 	struct flow *f;
 
+	s->uncapped = option_or(sim->options, "uncapped", 0);
 	wf_set_link(sim->priv, sim->rate / 8, quantum, quantum);
 	for_each_flow(f, sim) {
 		struct wf_flow *w = f->priv;
@@ -63,7 +65,7 @@ static void enqueued(struct sim *sim, struct flow *f, u32 len)
 static void dropped(struct sim *sim, struct flow *f, u32 len)
 {
 	count_arrival(sim, f->priv, len);
-	wf_drop(f->priv, len);
+	wf_drop(sim->priv, f->priv, len);
 }
 
 static struct flow *pick(struct sim *sim)
