@@ -3,6 +3,7 @@
 import random
 
 from harness import case, tcp, udp
+from harness.manual import blocks
 
 SFQ, FQ_CODEL = "sfq perturb 10", "fq_codel quantum 300"
 
@@ -133,6 +134,19 @@ def user_guide(t):
 @case(kinds=["hrr"], timeout=300)
 def filters_on_classes(t):
     compare_script(t, "filters_on_classes")
+
+
+@case(kinds=["hrr"])
+def the_manuals_script(t):
+    net = t.network()
+    script, = blocks("Documentation/from-htb.md")
+    for kind, text in ("hrr", script), ("htb", script.replace("hrr compat ", "")):
+        net.router.sh(text.replace("eth0", "r1").replace("hrr", kind))
+        for wanted in {443: 4, 873: 4, 80: 2}, {873: 8, 80: 2}:
+            results = net.run(1.5, *(udp(port=port, rate=1.4 * rate, client="router")
+                                     for port, rate in wanted.items()), warmup=0.5)
+            for (port, rate), result in zip(wanted.items(), results):
+                t.near(f"{kind}, port {port}", result.rate, rate, 0.02, "Mbit/s")
 
 
 @case(kinds=["hrr"])

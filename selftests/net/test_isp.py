@@ -112,19 +112,6 @@ def finish(t, net):
     net.tc("qdisc del dev r1 root")
 
 
-@case(kinds=["hrr"])
-def from_htb(t):
-    t.allow_log("HTB: quantum")
-    net = t.network()
-    for index, name in enumerate(("htb", "hrr")):
-        recipe(net, "From an htb script", index)
-        for wanted in {443: 6, 873: 2, 80: 2}, {873: 4, 80: 2}:
-            results = net.run(1.5, *(udp(port=port, rate=1.4 * rate, client="router")
-                                     for port, rate in wanted.items()), warmup=0.5)
-            for (port, rate), result in zip(wanted.items(), results):
-                t.near(f"{name}, port {port}", result.rate, rate, 0.02, "Mbit/s")
-
-
 @case(kinds=["hrr"], timeout=600)
 def an_ordinary_day(t):
     net, tree = t.network(rtt=20), make_tree(1)
