@@ -19,19 +19,22 @@ QDISC_SETTINGS = [
     ("dual-dsthost", "flow_mode", "flows"), ("nocodel", "aqm", "codel"),
     ("ack-filter-aggressive", "ack_filter", "no-ack-filter"), ("l4s", "l4s", "nol4s"),
     ("wash", "wash", "nowash"), ("match src", "match", "match auto"),
+    ("host-ceil 7654328bit", "host_ceil", "host-ceil none"),
 ]
 OWN_QDISC_SETTINGS = {
     "pdrr": [("z 63", "z", "z 8"), ("anchor sliding", "anchor", "anchor round")],
     "srrplus": [("mode sharp", "mode", "mode plus")],
     "arr": [("mode deadline", "mode", "mode cycle")],
     "wf": [("mode uncapped", "mode", "mode capped")],
-    "hrr": [("wmax 100001", "wmax", "wmax none")],
+    "hrr": [("wmax 100001", "wmax", "wmax none"), ("r2q 7", "r2q", "r2q auto"),
+            ("direct_qlen 77", "direct_qlen", "direct_qlen auto")],
 }
 CLASS_SETTINGS = [
     ("weight 65535", "weight", "weight 1"), ("ceil 7654328bit", "ceil", "noceil"),
     ("dscp ef,5,AF11", "dscp", "dscp none"), ("limit 77", "limit", "limit auto"),
     ("name 'a \"b\" é'", "name", "name none"),
-    ("address 10.0.0.6/31,fd00::1", "address", "address none"),
+    ("address 10.0.0.6/31,fd00::1", "address", "address none"), ("prio -3", "prio", "prio 0"),
+    ("host-ceil 1234568bit", "host_ceil", "host-ceil none"),
 ]
 CONTRACT_SETTINGS = {
     "arr": [("delay 50001us", "delay", "delay none"), ("burst 3001", "burst", "burst auto"),

@@ -21,9 +21,10 @@ QDISC = dict(bandwidth=(*RATE, 0), overhead=(-64, 256, -32768), mpu=(0, 256), fr
              fwmark=(0, (1 << 32) - 1), limit=(0, 1 << 24), memory_limit=(1024, 1 << 30, 0),
              target=(0, 10 ** 9), interval=(0, 10 ** 9), ecn=FLAG, split_gso=FLAG, nat=FLAG,
              flow_mode=(1, 4), aqm=(1, 2), ack_filter=(1, 3), l4s=(1, 2), wash=FLAG,
-             diffserv=(0, 4), match=(0, 2))
+             diffserv=(0, 4), match=(0, 2), host_ceil=(*RATE, 0))
 CLASS = dict(weight=(1, 65535), ceil=(*RATE, 0), dscp=(0, (1 << 64) - 1), limit=(0, 1 << 24),
-             flow_mode=(0, 4), aqm=(0, 2), ack_filter=(0, 3), l4s=(0, 2),
+             flow_mode=(0, 4), aqm=(0, 2), ack_filter=(0, 3), l4s=(0, 2), prio=(-8, 7),
+             cburst=(64, 1 << 30, 0), peak=(*RATE, 0), per_flow=FLAG, host_ceil=(*RATE, 0),
              name=("", "a", "b", "x" * 63, "書" * 21),
              address=([], [ip_network("10.2.0.0/15"), ip_network("::/0")],
                       [ip_network((n << 100, 28)) for n in range(1, 129)]))
@@ -33,8 +34,12 @@ WRONG_ADDRESSES = (b"\4" + bytes(18), bytes(20), b"\4\x21" + bytes(18), b"\6\x81
 WRONG_NAMES = (b"", b"abc", b"a\0b\0", b"x" * 64 + b"\0", b"a\n\0", b"\xe6\x9b\0", b"none\0")
 CONTRACT = dict(rate=(*RATE, 0), delay=(0, 2 * 10 ** 6), burst=(64, 1 << 28, 0))
 OWN_QDISC = dict(pdrr=dict(z=(1, 64), anchor=FLAG, quanta=SIZE), srrplus=dict(mode=(0, 2)),
-                 arr=dict(mode=(3, 4)), wf=dict(mode=(5, 6)), hrr=dict(wmax=(0, 1 << 30)))
-OWN_CLASS = dict(pdrr=dict(quantum=(*SIZE, 0)), hrr=dict(rate=(*RATE, 0)),
+                 arr=dict(mode=(3, 4)), wf=dict(mode=(5, 6)),
+                 hrr=dict(wmax=(0, 1 << 30), compat=FLAG, r2q=(0, 1 << 30),
+                          direct_qlen=(0, 1 << 24)))
+OWN_CLASS = dict(pdrr=dict(quantum=(*SIZE, 0)),
+                 hrr=dict(rate=(0, RATE[1]), burst=(64, 1 << 28, 0), quantum=(*SIZE, 0),
+                          default=(0, 0xffff), mtu=(64, 1 << 17, 0)),
                  arr=dict(CONTRACT, maxpkt=(64, 1 << 17, 0)),
                  wf=dict(CONTRACT, jitter=(0, 2 * 10 ** 6), loss=(100, 10 ** 8, 0), profile=(0, 4)))
 LISTS = ("weights", "quanta")

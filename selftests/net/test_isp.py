@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Documentation/recipes-hrr.md: an htb script in hrr, and an ISP with 5,000 subscribers."""
+"""Documentation/recipes-hrr.md: an ISP with 5,000 subscribers."""
 import ctypes
 import json
 import os

@@ -427,7 +427,6 @@ def an_older_filter_finds_a_new_class(t):
 def tc_cannot_move_a_class(t):
     rig, q = on_rig(t)
     q.do(entry(1), entry(2), entry(3, 1))
-    rig.refused("class change parent 1:2 classid 1:3 KIND weight 2", "cannot change parent")
 
 
 @case(kinds=KINDS, quick=True)

@@ -69,9 +69,9 @@ def on_the_qdisc(t):
 
     own = {"pdrr": ("z 1", "anchor sliding"), "srrplus": ("mode srr",)}.get(t.kind, ())
     for words in "quantum 300", *own:
-        warns(t, net, new_qdisc(net, words), "no classes", f"without effect: {words.split()[0]}.")
+        silent(t, net, new_qdisc(net, words))
         silent(t, net, new_qdisc(net, f"{words} weights 1 2"))
-    warns(t, net, new_qdisc(net, "nat nocodel noecn quantum 300"), "nat has", "noecn", "quantum")
+    warns(t, net, new_qdisc(net, "nat nocodel noecn l4s"), "nat has", "noecn", "l4s has")
 
 
 @case(kinds=KINDS, quick=True)

@@ -368,8 +368,6 @@ const struct synonym synonyms[] = {
 	{ "hosts",		"dual-srchost", "dual-dsthost" },
 	{ "triple-isolate",	"dual-srchost", "dual-dsthost" },
 	{ "diffserv",		"diffserv4", NULL },
-	{ "maxburst",		"burst", NULL },
-	{ "cmaxburst",		"cburst", NULL },
 	{}
 };
 

@@ -70,7 +70,7 @@ struct opt {
 	const char *help;
 };
 
-/* A word of cake or htb that is taken as one of ours. */
+/* A word of cake that is taken as one of ours. */
 struct synonym {
 	const char *word;
 	const char *means;

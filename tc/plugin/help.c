@@ -79,10 +79,16 @@ static void append_owners(struct text *text, unsigned int kinds, const char *wha
 /* Lists the qdiscs and classes that have @opt, such as: arr and wf classes */
 struct text help_owners(const struct opt *opt)
 {
+	unsigned int qdiscs = 0, classes = 0;
 	struct text text = {};
 
-	append_owners(&text, opt->qdiscs, "qdiscs");
-	append_owners(&text, opt->classes, "classes");
+	/* An option whose range depends on the kind has several rows. */
+	for (const struct opt *row = options; row->attr; row++) {
+		qdiscs |= row->attr == opt->attr ? row->qdiscs : 0;
+		classes |= row->attr == opt->attr ? row->classes : 0;
+	}
+	append_owners(&text, qdiscs, "qdiscs");
+	append_owners(&text, classes, "classes");
 	return text;
 }
 

@@ -44,7 +44,8 @@ def _numbers(prefix: str, skip: tuple[str, ...]) -> dict[str, int]:
 # "class", "dry_run" and "batch" control a transaction. They are not options, and have no tc word.
 OPTIONS = _numbers("TCA_RONDO_", skip=("unspec", "pad", "class", "dry_run", "batch"))
 STATS = _numbers("TCA_RONDO_STAT_", skip=("unspec", "pad"))
-FORMATS = {"bandwidth": "Q", "ceil": "Q", "rate": "Q", "dscp": "Q", "overhead": "i"}
+FORMATS = {"bandwidth": "Q", "ceil": "Q", "rate": "Q", "dscp": "Q", "overhead": "i", "peak": "Q",
+           "host_ceil": "Q", "prio": "i"}
 LISTS = ("weights", "quanta")
 PREFIX = "BB2x16s"
 

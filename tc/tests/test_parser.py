@@ -28,7 +28,14 @@ RANGES = [
     ("class pdrr", "quantum", "64b", 64, "16Mb", 2**24, "0", "16777217"),
     ("class pdrr", "limit", "1", 1, "16777216", 2**24, "0", "16777217"),
     ("class pdrr", "ceil", "1Kbit", 125, "1Tbit", 125 * 10**9, "0", "1.001tbit"),
-    ("class hrr", "rate", "1Kbit", 125, "1Tbit", 125 * 10**9, "7bit", "2tbit"),
+    ("class arr", "rate", "1Kbit", 125, "1Tbit", 125 * 10**9, "999bit", "2tbit"),
+    ("class hrr", "rate", "8bit", 1, "1Tbit", 125 * 10**9, "7bit", "2tbit"),
+    ("class pdrr", "prio", "-8", -8, "7", 7, "-9", "8"),
+    ("class pdrr", "cburst", "64b", 64, "1Gb", 2**30, "63", "1073741825"),
+    ("class pdrr", "peak", "1Kbit", 125, "1Tbit", 125 * 10**9, "0", "1.001tbit"),
+    ("class hrr", "mtu", "64b", 64, "128Kb", 2**17, "63", "131073"),
+    ("qdisc hrr", "r2q", "1", 1, "1073741824", 2**30, "0", "1073741825"),
+    ("qdisc hrr", "direct_qlen", "1", 1, "16777216", 2**24, "0", "16777217"),
     ("class arr", "delay", "1us", 1, "2s", 2 * 10**6, "0ms", "2000001"),
     ("class arr", "burst", "64b", 64, "256Mb", 2**28, "63", "268435457"),
     ("class arr", "maxpkt", "64b", 64, "128Kb", 2**17, "63", "131073"),
@@ -82,7 +89,8 @@ def test_every_attribute_has_a_word():
                  "qdisc srrplus mode srr", "qdisc hrr wmax 1", "class arr maxpkt 64 weight 1",
                  "class hrr rate 5% ceil 10% name a",
                  "class wf rate 1mbit delay 1 burst 64 jitter 1 loss 1% profile abr noceil dscp 1",
-                 "class hrr address ::1", "qdisc hrr match src"):
+                 "class hrr address ::1", "qdisc hrr match src compat htb r2q 1 direct_qlen 1",
+                 "class hrr prio 1 cburst 1k peak 1mbit per-flow host-ceil 1mbit mtu 1k"):
         reached |= set(sent(line))
     assert reached == set(OPTIONS), reached ^ set(OPTIONS)
 
@@ -176,8 +184,8 @@ def test_words_match_whole():
 def test_a_misplaced_option_is_told_where_it_belongs():
     for line, owner in (("class pdrr rate 1mbit", "arr, hrr and wf classes"),
                         ("qdisc arr z 4", "pdrr qdiscs"), ("qdisc pdrr weight 2", "classes"),
-                        ("class hrr quantum 1514", "qdiscs and of pdrr classes"),
-                        ("class wf nat", "qdiscs"), ("class hrr burst 15k", "arr and wf classes")):
+                        ("class wf quantum 1514", "qdiscs and of pdrr and hrr classes"),
+                        ("class wf nat", "qdiscs"), ("class hrr delay 1ms", "arr and wf classes")):
         _, kind, word, *_ = line.split()
         assert refusal(line) == [f'{kind}: "{word}" is an option of {owner}']
 

@@ -126,7 +126,7 @@ def test_json_of_options():
         "fwmark_mask": None, "limit_packets": None, "memory_limit_bytes": None, "target_us": None,
         "interval_us": None, "ecn": True, "split_gso": True, "nat": False, "flow_mode": "flows",
         "aqm": "codel", "ack_filter": "no-ack-filter", "l4s": "nol4s", "diffserv": "besteffort",
-        "wash": False, "match": None, "mode": "sharp"}
+        "wash": False, "match": None, "host_ceil_bits_per_s": None, "mode": "sharp"}
 
 
 def test_every_statistic_is_printed_once():

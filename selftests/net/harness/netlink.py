@@ -54,7 +54,7 @@ def _decode(data: bytes, prefix: str) -> dict[str, Any]:
         elif name == "name":
             values[name] = payload.rstrip(b"\0").decode()
         elif name != "pad":
-            values[name] = int.from_bytes(payload, "little", signed=name == "overhead")
+            values[name] = int.from_bytes(payload, "little", signed=name in ("overhead", "prio"))
     return values
 
 
