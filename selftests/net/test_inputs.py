@@ -122,8 +122,7 @@ def fuzz(t, seed, requests):
 
     t.equal("outcomes never seen", {"range", "length", "foreign", "unknown", "broken", "not nested",
                                     "text", "prefix", "accepted", "refused"} - seen.keys(), set())
-    rig.tc(*(f"class change classid 1:{node.handle & 0xffff:x} KIND noceil"
-             for node in rig.classes()))
+    rig.lift_ceilings()
     rig.settle()
 
 

@@ -110,17 +110,16 @@ class Stress:
         rig.netlink.set_mtu(rig.ifindex, 1500)
         ours = {qdisc.handle >> 16: qdisc.kind for qdisc in rig.qdiscs() if qdisc.kind in KINDS}
         rig.tc(*(f"qdisc change handle {major:x}: {kind} {RELEASE} {PLAIN}"
-                 for major, kind in ours.items()),
-               *(f"class change classid {node.handle >> 16:x}:{node.handle & 0xffff:x} "
-                 f"{node.kind} noceil" for node in rig.classes()
-                 if node.kind in KINDS and node.options["ceil"]))
+                 for major, kind in ours.items()))
+        rig.lift_ceilings()
         rig.drain()
         if books:
             rig.check_books()
             self.t.equal("packets that reached the driver", rig.transmitted(), rig.stats().packets)
             self.t.check(rig.stats().packets and rig.stats().drops, f"an idle test: {rig.stats()}")
 
-        rig.attempt(["filter del parent 1: prio 1", "filter del parent 1: prio 2",
+        rig.attempt([*(f"filter del parent 1:{minor} prio {prio}" for minor in (0, 3, 4)
+                       for prio in (1, 2)),
                      *(f"qdisc del parent 1:{minor}" for minor in MINORS)])
         self.t.equal("qdiscs", [qdisc.parent for qdisc in rig.qdiscs()], [ROOT])
         rig.check_flows(f"1:{minor}" for minor in (0, *MINORS))

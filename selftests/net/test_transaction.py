@@ -424,9 +424,12 @@ def an_older_filter_finds_a_new_class(t):
 
 
 @case(kinds=["hrr"], quick=True)
-def tc_cannot_move_a_class(t):
+def tc_moves_a_class(t):
     rig, q = on_rig(t)
     q.do(entry(1), entry(2), entry(3, 1))
+    rig.tc("class change parent 1:2 classid 1:3 KIND weight 2")
+    t.equal("parents", [node.parent for node in rig.classes() if node.handle == 0x10003], [0x10002])
+    rig.refused("class change parent 1:3 classid 1:2 KIND", "below the class itself")
 
 
 @case(kinds=KINDS, quick=True)

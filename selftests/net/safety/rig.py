@@ -223,6 +223,23 @@ class Rig:
             self.wait(f"packet out of {to}", lambda: self.transmitted() > before)
         self.drain()
 
+    def lift_ceilings(self) -> None:
+        """Take away every rate limit of our qdiscs but their bandwidths."""
+        ours = {qdisc.handle >> 16: qdisc for qdisc in self.qdiscs() if qdisc.kind in KINDS}
+        lines = [f"qdisc change handle {major:x}: {qdisc.kind} host-ceil none"
+                 for major, qdisc in ours.items() if qdisc.options["host_ceil"]]
+        for node in self.classes():
+            major = node.handle >> 16
+            if major not in ours:
+                continue
+            compat = ours[major].options.get("compat")
+            if compat or node.options["ceil"] or node.options["host_ceil"]:
+                lines.append(f"class change classid {major:x}:{node.handle & 0xffff:x} {node.kind} "
+                             "noceil cburst none peak none host-ceil none" +
+                             (" rate 1gbit" if compat else ""))
+        if lines:
+            self.tc(*lines)
+
     def settle(self, lossless: bool = False, books: bool = True, release: bool = True) -> None:
         """What every case ends with: the backlog goes, the books balance and traffic flows."""
         if release:
