@@ -67,8 +67,7 @@ struct borrow_node {
 
 /* Ready for use when zeroed. */
 struct borrow {
-	s64 horizon;			/* a bucket that is solvent by then may be used */
-	s64 now;			/* the time at which packets are charged */
+	s64 now;			/* see borrow_advance() */
 	s64 late;			/* by which the last wait overran */
 	u8 picked_tier;
 	struct rb_root_cached events;
@@ -133,13 +132,13 @@ static inline u32 borrow_offer(const struct borrow *s, const struct borrow_node 
 	needs_lender = borrow_tier(key) == BORROW_TIER_ABOVE;
 	if (!needs_lender)
 		ceil_at -= v->overdraft;
-	if (ceil_at > s->horizon) {
+	if (ceil_at > s->now) {
 		*due = ceil_at;
 		return 0;
 	}
 	if (!needs_lender)
 		return key;
-	if (rate_at <= s->horizon)
+	if (rate_at <= s->now)
 		return borrow_key(v->tier, borrow_prio(key));
 	*due = rate_at;
 	return v->parent->parent || v->params.borrows_link ? key : 0;
@@ -200,21 +199,28 @@ static inline u64 borrow_due(const struct borrow *s)
 }
 
 /*
- * Packets may leave up to @early before their time. After a late timer they are charged
- * as of when it was due, or small buckets would overflow and the rates fall short.
+ * While nothing can be sent, the picker's clock steps from one event to the next, up to @early
+ * ahead of @now. So the order of packets does not depend on when a timer fires, and small
+ * buckets do not overflow after a late one.
  */
 static inline void borrow_advance(struct borrow *s, s64 now, s64 early)
 {
-	struct borrow_node *v = borrow_first_event(s);
 	int i;
 
-	if (borrow_idle(s))
-		s->late = v ? clamp_t(s64, now - v->due, 0, BORROW_LATE_MAX) : 0;
-	s->now = now - s->late;
-	s->horizon = now + early;
-	for (i = 0; i < BORROW_EVENTS_MAX && v && v->due <= s->horizon; i++) {
+	if (!borrow_idle(s))
+		s->now = max(s->now, now - s->late);
+	for (i = 0; i < BORROW_EVENTS_MAX; i++) {
+		struct borrow_node *v = borrow_first_event(s);
+
+		if (borrow_idle(s)) {
+			s64 next = v && v->due <= now + early ? v->due : now;
+
+			s->now = max(s->now, max_t(s64, next, now - BORROW_LATE_MAX));
+			s->late = max_t(s64, now - s->now, 0);
+		}
+		if (!v || v->due > s->now)
+			break;
 		borrow_update(s, v);
-		v = borrow_first_event(s);
 	}
 }
 

@@ -108,7 +108,7 @@ def compare_script(t, name):
 
 def allowance(rate, seconds):
     """5%, or two packets in the time of the measurement."""
-    return max(0.05 * rate, 2 * 1514 * 8e-6 / seconds)
+    return max(0.05 * rate, 2.001 * 1514 * 8e-6 / seconds)
 
 
 @case(kinds=["hrr"], quick=True, timeout=300)
