@@ -20,7 +20,7 @@ struct gnet_dump {
 #define gnet_stats_basic_sync_init(stats)		((void)(stats))
 #define gnet_stats_copy_basic(d, cpu, stats, running)	0
 #define gnet_stats_copy_rate_est(d, estimator)		0
-#define gnet_stats_copy_queue(d, cpu, stats, qlen)	0
+#define gnet_stats_copy_queue(d, cpu, stats, qlen)	((void)(stats), 0)
 #define gen_replace_estimator(stats, ...)		((void)(stats), -EOPNOTSUPP)
 #define gen_kill_estimator(estimator)			((void)(estimator))
 
