@@ -3,7 +3,6 @@
 import random
 import socket
 import struct
-import time
 from collections import Counter
 from ipaddress import IPv4Network, IPv6Network, ip_network
 
@@ -89,7 +88,7 @@ def the_longest_wins(t):
         check_longest(t, net, rng, owners, 500, wraps)
 
 
-@case(timeout=400)
+@case(kernels=("uml",), quick=True)
 def a_hundred_thousand(t):
     """In one transaction, with as many in each class as fit. The next moves them all."""
     def slab():
@@ -106,12 +105,10 @@ def a_hundred_thousand(t):
     link, before = Netlink(net.router), slab()
     for name in "loaded", "moved":
         messages = parts(1, (entry(minor, address=one) for minor, one in enumerate(lists, 1)))
-        began = time.monotonic()
         for message in messages:
             answer = link.change(net.router.ifindex("r1"), message)
             t.check(not answer.error, str(answer))
-        t.record(f"{name} in", time.monotonic() - began, "s")
-        t.record("memory for each", (slab() - before) / len(prefixes), "bytes")
+        t.record(f"memory for each, {name}", (slab() - before) / len(prefixes), "bytes")
         t.check([c.options["address"] for c in net.classes().values()] == lists, "another dump")
         check_longest(t, net, rng, {p: n for n, one in enumerate(lists, 1) for p in one}, 300)
         lists.append(lists.pop(0))
