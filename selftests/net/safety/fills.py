@@ -73,6 +73,13 @@ class Fills:
         return bool(lent >= (stats["flow_pool"] + POOL_FLOWS) // 2 - 1)
 
     def _hosts(self) -> bool:
+        """A host needs a flow queue, so an earlier fill may have to give those back first."""
+        if self._load_hosts():
+            return True
+        self.rig.tc(*(f"class del classid 1:{minor:x}" for minor in self._crowd()))
+        return self._load_hosts()
+
+    def _load_hosts(self) -> bool:
         minor, count = self._open()[0], MORE_THAN_HOSTS + 60
         self._load(minor, self.random.choice(("dual-srchost", "dual-dsthost")), count, hosts=count)
         node = self._crowd().get(minor)
