@@ -112,7 +112,8 @@ static int hrr_prepare(const struct rondo_sched *q, struct rondo_transaction *tx
 
 	if (tx->conf.compat)
 		tx->picker = &hrr_htb_picker;
-	else if (s->ranked_classes + hrr_ranked_gain(&tx->changes) + hrr_ranked_gain(&tx->deletions))
+	else if (s->ranked_classes + hrr_ranked_gain(&tx->changes) +
+		 hrr_ranked_gain(&tx->deletions))
 		tx->picker = &hrr_ranked_picker;
 
 	if (r2q && !tx->conf.compat && (tx->old.compat || r2q != hrr_conf(&tx->old)->r2q))
@@ -129,7 +130,8 @@ static int hrr_class_prepare(const struct rondo_sched *q, struct rondo_transacti
 }
 
 static int hrr_reserve_class(const struct rondo_sched *q, const struct rondo_picker *picker,
-			     const struct rondo_class *cl, const struct rondo_class *parent, int prio)
+			     const struct rondo_class *cl, const struct rondo_class *parent,
+			     int prio)
 {
 	if (picker == &hrr_htb_picker)
 		return hrr_htb_reserve(cl);

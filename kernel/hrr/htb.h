@@ -5,7 +5,7 @@
 
 #include "state.h"
 
-static_assert(BORROW_PRIOS == RONDO_PRIO_MAX - RONDO_PRIO_MIN + 1);
+static_assert(RONDO_PRIO_MAX - RONDO_PRIO_MIN == BORROW_PRIOS - 1);
 static_assert(BORROW_DEPTH_MAX == RONDO_DEPTH_MAX);
 
 #define HRR_HTB_MTU		1600

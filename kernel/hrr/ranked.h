@@ -5,7 +5,7 @@
 
 #include "state.h"
 
-static_assert(HRR_BANDS == RONDO_PRIO_MAX - RONDO_PRIO_MIN + 1);
+static_assert(RONDO_PRIO_MAX - RONDO_PRIO_MIN == HRR_BANDS - 1);
 
 static bool hrr_is_ranked(const struct rondo_class_conf *conf)
 {

@@ -3,7 +3,7 @@
  * A histogram of recent queueing delay, in ticks (see ticks.h), with one row of bins
  * for the packets of bulk flows and one for those of light flows.
  *
- * There are four bins to an octave, from 16 us to 4 s, so a percentile is off by
+ * There are four bins to an octave, from 16 us to 8 s, so a percentile is off by
  * at most a quarter and 16 us. Counts halve every 2 s, and when one is full.
  * The halving waits for the next sample, so that sparse traffic still shows.
  */
@@ -16,10 +16,10 @@
 #include <linux/minmax.h>
 #include <linux/types.h>
 
-#define RONDO_HISTOGRAM_BINS	64
+#define RONDO_HISTOGRAM_BINS	68
 #define RONDO_HISTOGRAM_BIAS	64	/* makes the first bins 16 ticks wide */
 #define RONDO_HISTOGRAM_PERIODS	16U	/* halvings that leave nothing of any count */
-#define RONDO_HISTOGRAM_TOP	((1U << 22) - 1 - RONDO_HISTOGRAM_BIAS)
+#define RONDO_HISTOGRAM_TOP	((1U << 23) - 1 - RONDO_HISTOGRAM_BIAS)
 
 enum rondo_row {
 	RONDO_BULK,

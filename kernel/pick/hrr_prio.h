@@ -36,6 +36,7 @@ struct hrr_band {
 struct hrr_rank {
 	struct hrr_node *node;
 	struct rb_node link;		/* in its band's by_credit, while it is ready */
+	s64 key;			/* by which it is sorted there */
 	struct meter meter;
 	bool within_rate;		/* at the last pick */
 
@@ -62,17 +63,22 @@ static inline struct hrr_rank *hrr_most_credit(const struct hrr_band *band)
 
 static inline bool hrr_more_credit(struct rb_node *a, const struct rb_node *b)
 {
-	return meter_solvent(&rb_entry(a, struct hrr_rank, link)->meter) <
-	       meter_solvent(&rb_entry(b, struct hrr_rank, link)->meter);
+	return rb_entry(a, struct hrr_rank, link)->key < rb_entry(b, struct hrr_rank, link)->key;
 }
 
-/* A child's bucket overflows while it is away, but it may lag as far as its siblings do. */
+/*
+ * A child's bucket overflows while it is away, but it may lag as far as its siblings do. If it
+ * returns within its rate, its first packet goes before theirs, whatever credit they have.
+ */
 static inline void hrr_meter_enter(const struct hrr *s, struct hrr_band *band, struct hrr_rank *r)
 {
 	const struct hrr_rank *first = hrr_most_credit(band);
 	s64 clock = s->now - band->slip;
 
 	r->meter.full = max(r->meter.full, first ? min(clock, first->meter.full) : clock);
+	r->key = meter_solvent(&r->meter);
+	if (r->key <= clock)
+		r->key = S64_MIN / 2 - s->now;
 	rb_add_cached(&r->link, &band->by_credit, hrr_more_credit);
 }
 
@@ -205,6 +211,7 @@ static inline void hrr_prio_charge(struct hrr *s, struct hrr_node *v, u32 len)
 		surplus_sent(&s->surplus, len);
 		rb_erase_cached(&r->link, &band->by_credit);
 		meter_take(&r->meter, r->meter.full, len);
+		r->key = meter_solvent(&r->meter);
 		rb_add_cached(&r->link, &band->by_credit, hrr_more_credit);
 	}
 }

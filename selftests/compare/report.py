@@ -87,8 +87,8 @@ def update_page(page: Path, texts: dict[str, str]) -> None:
     """Replace what stands between each <!-- compare NAME --> and the next <!-- end -->."""
     text = page.read_text()
     for name, part in texts.items():
-        text, found = re.subn(rf"(<!-- compare {name} -->\n).*?(<!-- end -->)",
-                              lambda match: "\n".join((match[1], part, match[2])), text, flags=re.S)
+        pattern = re.compile(rf"(<!-- compare {name} -->\n).*?(<!-- end -->)", re.S)
+        text, found = pattern.subn(lambda match: f"{match[1]}\n{part}\n{match[2]}", text)
         if not found:
             raise CompareError(f"{page.name} has no place for '{name}'")
     page.write_text(text)

@@ -189,7 +189,7 @@ def tree_refusals(t):
     device = Device(t, "weights 1 2")
     device.host.tc(device.cls(3, "", parent=1))
     device.host.refused(device.qdisc("noecn weights 7 8 9 10"), "weights", "1:3")
-    device.host.refused(device.cls(3, "weight 5", parent=2), "parent")
+    device.host.refused(device.cls(1, "weight 5", parent=3), "below the class itself")
     device.host.refused("class del dev d0 classid 1:1", "children")
     device.host.tc("qdisc add dev d0 parent 1:2 handle 2: pfifo", device.cls(4, "", parent=2))
     t.equal("qdiscs once the grafted class has a child", len(device.host.qdiscs("d0")), 1)

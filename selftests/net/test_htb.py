@@ -23,7 +23,8 @@ def by_port(port, minor, parent=""):
 
 
 def by_mark(mark, minor):
-    return f"filter add dev r1 parent 1:0 protocol ip prio {mark} handle {mark} fw classid 1:{minor}"
+    return (f"filter add dev r1 parent 1:0 protocol ip prio {mark} handle {mark} fw "
+            f"classid 1:{minor}")
 
 
 # The shapes of trees in use. Each has its lines, and streams that reach each leaf.
@@ -38,7 +39,7 @@ SCRIPTS = {
         by_port(6030, 30)], [dict(dscp=4), {}, dict(port=6030)]),
     "simple_qos": ([
         "qdisc add dev r1 root handle 1: htb default 12",
-        *class_lines(("", 1, "quantum 1514 rate 5000kbit ceil 5000kbit burst 1749 cburst 1749", None),
+        *class_lines(("", 1, "quantum 1514 rate 5mbit ceil 5mbit burst 1749 cburst 1749", None),
                      (1, 11, "quantum 1514 rate 128kbit ceil 1666kbit prio 1", FQ_CODEL),
                      (1, 12, "quantum 1514 rate 833kbit ceil 4984kbit prio 2", FQ_CODEL),
                      (1, 13, "quantum 1514 rate 833kbit ceil 4984kbit prio 3", FQ_CODEL)),
@@ -159,7 +160,7 @@ def a_video_call_in_a_small_prio_class(t):
 
 
 def random_tree(rng):
-    """Up to four levels below 3 Mbit/s, with no class oversold. Returns the lines and the leaves."""
+    """Up to four levels below 3 Mbit/s, with no class oversold. Returns its lines and leaves."""
     classes, leaves = [], []
 
     def add(parent, rate, ceil, depth):

@@ -128,7 +128,7 @@ def fuzz(t, seed, requests):
 
 @case(kinds=KINDS, quick=True)
 def attributes(t):
-    fuzz(t, 0, 250)
+    fuzz(t, 0, 500)
 
 
 @case(kinds=KINDS, kernels=("debug",), smp=True)

@@ -52,7 +52,8 @@ def a_quiet_subscriber_does_not_wait_for_a_round(t):
     net = t.network()
     for extra in "", "burst 5000":
         grow(net, "bandwidth 100mbit", (1, 0, "rate 50mbit ceil 50mbit"),
-             *((minor, 1, f"rate {1 + minor % 4}mbit ceil 50mbit {extra}") for minor in range(2, 20)))
+             *((minor, 1, f"rate {1 + minor % 4}mbit ceil 50mbit {extra}")
+               for minor in range(2, 20)))
         quiet, _ = net.run(0.7, udp(cls=19, pps=200, size=1000),
                            udp(cls=2, classes=17, flows=17, rate=85, linger=0.05), warmup=0.2)
         t.at_most(f"delay with {extra or 'rates alone'}", quiet.delay_max, 2, "ms")

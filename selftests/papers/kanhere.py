@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 import measure
 import traffic
-from report import Panel, Report
+from report import Cell, Panel, Report
 from simulator import DRR, MS, PAPER_PDRR, PDRR, PDRR_SLIDING, SECOND, Flow, Link, Scheduler
 
 BYTE_PER_NS = 8e9
@@ -103,10 +103,10 @@ def bounds(report: Report, rng: Generator) -> None:
         unfair[s.label] = max(measure.unfairness(link.run(s)) /
                               (2 * link.options["quantum"] / link.options["z"] + 2 * largest)
                               for link in links)
+    rows: list[list[Cell]] = [[label, round(late[label], 2), round(unfair[label], 2)]
+                              for label in late]
     report.table("Worst value over the paper's bound for PDRR", ["", "Latency", "Unfairness"],
-                 [["The paper's bounds", 1, 1],
-                  *([label, round(late[label], 2), round(unfair[label], 2)] for label in late)],
-                 manual="kanhere-bounds")
+                 [["The paper's bounds", 1, 1], *rows], manual="kanhere-bounds")
     report.holds("pdrr sliding keeps the latency bound", late["pdrr sliding"] <= 1)
     report.holds("pdrr sliding keeps the fairness bound", unfair["pdrr sliding"] <= 1)
     report.refutes("PDRR keeps the fairness bound when flows come and go",

@@ -183,7 +183,8 @@ def same_flows(report: Report, rng: Generator) -> None:
                          worst <= 1)
         report.holds(f"{name}: {arr.label} admits more than Theorem 1", count > limit)
     report.table("Flows admitted, and their worst delay over the one asked for",
-                 ["", "Theorem 1", "Up to 0.85", "arr", "arr deadline"], rows, manual="arr-admitted")
+                 ["", "Theorem 1", "Up to 0.85", "arr", "arr deadline"], rows,
+                 manual="arr-admitted")
 
 
 def worst_when_full(rng: Generator, arr: Scheduler) -> float:

@@ -9,7 +9,7 @@ from numpy.random import Generator
 import atm
 import traffic
 from atm import CELL, SLOT, Multiplexer, Quality
-from report import Panel, Report
+from report import Cell, Panel, Report
 from simulator import DRR, THESIS_WF, WF, WF_UNCAPPED, Flow, Link, Served, fixed_cycle
 
 PRIORITY = fixed_cycle("Priority", range(5), restart=1)
@@ -20,14 +20,15 @@ GUARANTEED = atm.SERVICES[:4]
 def run_all(report: Report, caption: str, mux: Multiplexer,
             manual: str = "") -> dict[str, dict[str, Quality]]:
     results = {s.label: mux.run(s) for s in SCHEDULERS}
+    rows: list[list[Cell]] = [
+        [label, round(q["CBR"].wait, 2), q["CBR"].longest, round(q["CBR"].jitter, 2),
+         q["CBR"].loss, round(q["rtVBR"].wait, 2), q["rtVBR"].longest,
+         *(q[service].loss for service in atm.SERVICES[1:])] for label, q in results.items()]
     report.table(f"{caption}, load {mux.load():.2f}; waits in slots",
                  ["", "CBR wait", "longest", "jitter", "loss", "rtVBR wait", "longest", "loss",
                   "nrVBR loss", "ABR loss", "UBR loss"],
-                 [["The thesis: within", 3, "", 1, 1e-5, 5, "", 1e-6, 1e-7, 1e-7, ""],
-                  *([label, round(q["CBR"].wait, 2), q["CBR"].longest, round(q["CBR"].jitter, 2),
-                     q["CBR"].loss, round(q["rtVBR"].wait, 2), q["rtVBR"].longest,
-                     *(q[service].loss for service in atm.SERVICES[1:])]
-                    for label, q in results.items())], manual)
+                 [["The thesis: within", 3, "", 1, 1e-5, 5, "", 1e-6, 1e-7, 1e-7, ""], *rows],
+                 manual)
     return results
 
 

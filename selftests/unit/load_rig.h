@@ -53,14 +53,20 @@ static inline void load_run(u64 duration)
 {
 	u64 end = stand_in.now + duration, step = STEP * (1 + sources / 100);
 
-	for (struct source *s = source; s < source + sources; s++)
-		s->bytes = s->packets = s->worst = 0;
+	for (struct source *s = source; s < source + sources; s++) {
+		s->bytes = 0;
+		s->packets = 0;
+		s->worst = 0;
+	}
 	while (stand_in.now < end) {
 		for (int i = 0; i < sources; i++) {
 			struct source *s = &source[i];
 
-			for (; s->mbit && s->next <= stand_in.now; s->next += s->len * 8e3 / s->mbit)
-				ENQUEUE(.minor = s->minor, .flow = i, .host = s->host, .len = s->len);
+			while (s->mbit && s->next <= stand_in.now) {
+				ENQUEUE(.minor = s->minor, .flow = i, .host = s->host,
+					.len = s->len);
+				s->next += s->len * 8e3 / s->mbit;
+			}
 		}
 		rig_run(step);
 	}
@@ -77,10 +83,10 @@ static inline double mbit_of(int first, int count)
 	return bytes * 8e3 / measured_for;
 }
 
-#define CHECK_NEAR(value, wanted, part) ({			\
-	double value_ = (value), wanted_ = (wanted);		\
-	CHECK_GE(value_, wanted_ * (1 - (part)));		\
-	CHECK_LE(value_, wanted_ * (1 + (part)));		\
+#define CHECK_NEAR(value, wanted, part) ({				\
+	double value_ = (value), wanted_ = (wanted), part_ = (part);	\
+	CHECK_GE(value_, wanted_ * (1 - part_));			\
+	CHECK_LE(value_, wanted_ * (1 + part_));			\
 })
 
 #endif

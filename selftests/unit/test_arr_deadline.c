@@ -295,7 +295,7 @@ TEST(a_new_mtu_shows_in_the_bound_and_can_be_undone)
 	rig_stop();
 }
 
-TEST(every_delay_is_rounded_down_by_a_sixteenth_at_most)
+TEST(every_delay_is_rounded_down_by_less_than_a_33rd)
 {
 	struct arr_share share;
 	u64 before = 0;
@@ -357,9 +357,10 @@ TEST(sums_by_level_equal_the_test_by_class)
 			arr_demand_add(&d, &shares[i]);
 		}
 		CHECK_EQ(arr_demand_pace(&d, NULL, MAXLEN), with_last);
-		ratio = arr_invert(with_last) / naive_rate(shares, count);
-		CHECK_GE(ratio, 1 - 1e-9);
-		CHECK_LE(ratio, 1.001);
+		ratio = (double)ARR_TICKS_PER_SEC / with_last / naive_rate(shares, count);
+		CHECK_GE(ratio, 0.999999999);
+		/* The pace is rounded down to a tick, and the claims up to a byte. */
+		CHECK_LE(ratio, (1 + 1.0 / with_last) * (1 + 1.0 / MAXLEN));
 		while (count--)
 			arr_demand_remove(&d, &shares[count]);
 		CHECK_EQ(arr_demand_pace(&d, NULL, MAXLEN), U64_MAX);
@@ -378,9 +379,9 @@ static bool ideal_fits(const struct arr_request *set, u32 count, u64 link)
 			const struct arr_request *r = &set[j];
 
 			if (r->delay && r->delay <= set[i].delay)
-				claims += r->burst + (set[i].delay - r->delay) * 1e-6 * r->rate;
+				claims += r->burst + (set[i].delay - r->delay) / 1e6 * r->rate;
 		}
-		if (set[i].delay && claims > set[i].delay * 1e-6 * link)
+		if (set[i].delay && claims > set[i].delay / 1e6 * link)
 			return false;
 		rates += set[i].rate;
 	}

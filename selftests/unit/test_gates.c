@@ -77,7 +77,8 @@ TEST(each_flow_has_the_weight_and_the_ceiling)
 TEST(flows_beyond_the_pool_share_entries)
 {
 	for (int k = 0; k < 5; k++) {
-		load_start(kinds[k], OPTIONS(OPTION(BANDWIDTH, 20 * MBIT), OPTION(AQM, RONDO_AQM_NONE)));
+		load_start(kinds[k], OPTIONS(OPTION(BANDWIDTH, 20 * MBIT),
+					     OPTION(AQM, RONDO_AQM_NONE)));
 		rig_class(1, 0, OPTIONS(OPTION(PER_FLOW, 1), OPTION(WEIGHT, 0x5555)));
 		for (int i = 0; i < 3000; i++)
 			SOURCE(.minor = 1, .mbit = 0.01, .len = 200);
@@ -117,7 +118,8 @@ TEST(each_host_is_capped_and_the_class_keeps_its_weight)
 TEST(thousands_of_hosts_are_capped)
 {
 	for (u64 link = 400; link; link /= 100) {
-		load_start("pdrr", OPTIONS(OPTION(BANDWIDTH, link * MBIT), OPTION(HOST_CEIL, MBIT / 25),
+		load_start("pdrr", OPTIONS(OPTION(BANDWIDTH, link * MBIT),
+					   OPTION(HOST_CEIL, MBIT / 25),
 					   OPTION(MEMORY_LIMIT, 32 << 20)));
 		for (u32 host = 0; host < 5000; host++)
 			SOURCE(.host = host, .mbit = 0.06, .len = 500, .next = rnd(60 * MS));

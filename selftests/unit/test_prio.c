@@ -123,7 +123,8 @@ TEST(a_quiet_hrr_class_does_not_wait_for_a_round)
 	for (int run = 0; run < 15; run++) {
 		u32 len = rnd_range(64, 1514);
 
-		load_start("hrr", OPTIONS(OPTION(BANDWIDTH, 50 * MBIT), OPTION(COMPAT, run % 3 == 2)));
+		load_start("hrr", OPTIONS(OPTION(BANDWIDTH, 50 * MBIT),
+					  OPTION(COMPAT, run % 3 == 2)));
 		test_context("run %d, %u bytes", run, len);
 		rig_class(1, 0, OPTIONS(OPTION(RATE, 48 * MBIT)));
 		for (u16 minor = 2; minor < 20; minor++) {
@@ -206,13 +207,14 @@ TEST(an_hrr_rate_has_the_latency_of_pyuns_level)
 {
 	static const u32 mbit[] = { 100, 10, 1 }, paper_us[] = { 10, 100, 1000 };
 
-	for (int row = 0; row < ARRAY_SIZE(mbit); row++) {
+	for (int run = 0; run < 2 * ARRAY_SIZE(mbit); run++) {
+		u32 row = run / 2, burst = run % 2 * 1514;	/* which makes hrr meter the rates */
 		u32 others = 10 * (1000 - mbit[row]), part = 0;
 		u64 worst = 0;
 
 		load_start("hrr", OPTIONS(OPTION(BANDWIDTH, 1000 * MBIT), OPTION(QUANTUM, 125),
 					  OPTION(AQM, RONDO_AQM_NONE), OPTION(LIMIT, 100000)));
-		rig_class(1, 0, OPTIONS(OPTION(RATE, mbit[row] * MBIT)));
+		rig_class(1, 0, OPTIONS(OPTION(RATE, mbit[row] * MBIT), OPTION(BURST, burst)));
 		for (u32 n = 0; n < others; part++) {
 			request_begin(NO_OPTIONS);
 			for (u32 end = min(n + 1000, others); n < end; n++)

@@ -193,7 +193,8 @@ const struct opt options[] = {
 		.unset = "none", .off = "noceil", .classes = ALL,
 		.help = "highest rate",
 	}, {
-		.attr = TCA_RONDO_CBURST, .word = "cburst", .alias = "cbuffer", .key = "cburst_bytes",
+		.attr = TCA_RONDO_CBURST, .word = "cburst", .alias = "cbuffer",
+		.key = "cburst_bytes",
 		.type = VALUE_SIZE, .min = RONDO_BURST_MIN, .max = RONDO_CBURST_MAX,
 		.unset = "none", .classes = ALL,
 		.help = "bytes that an idle class saves under ceil",

@@ -179,7 +179,7 @@ void rondo_dscp_map_set(struct rondo_dscp_map *map, u64 code_points, u16 minor)
 		map->minor[__ffs64(code_points)] = minor;
 }
 
-/* Returns NULL if the filters name no class, and ERR_PTR(-TC_ACT_*) if they end the packet's way. */
+/* Returns NULL if the filters name no class, and ERR_PTR(-TC_ACT_*) if they take the packet. */
 static struct rondo_class_common *rondo_run_filters(struct rondo_classifier *c, struct sk_buff *skb,
 						    const struct rondo_rules *rules)
 {

@@ -114,7 +114,7 @@ void rondo_derive_class(struct rondo_sched *q, struct rondo_class *cl)
 		leaf->guard.conforms = false;
 	leaf->guard.backlog = guarded;
 	leaf->guard.over_own_limit = needs.over_own_limit;
-	cl->tell_drops = needs.drops;
+	cl->entity.tell_drops = needs.drops;
 
 	rondo_count_on_time(q, cl, needs.on_time);
 	rondo_derive_claim(q, cl);

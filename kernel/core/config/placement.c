@@ -110,7 +110,8 @@ static int rondo_proxy_reserve(struct rondo_sched *q)
  */
 int rondo_placement_reserve(struct rondo_sched *q, struct rondo_transaction *tx, u32 flows)
 {
-	bool entries = q->per_flow_classes || q->unclassified->entity.gating & RONDO_GATE_COMPETES ||
+	bool entries = q->per_flow_classes ||
+		       q->unclassified->entity.gating & RONDO_GATE_COMPETES ||
 		       (!tx->classes && rondo_orders_flows(q, &tx->conf));
 	struct Qdisc *sch = rondo_qdisc(q);
 	struct rondo_change *change;

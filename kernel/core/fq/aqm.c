@@ -13,6 +13,7 @@
 #include "aqm.h"
 
 #define RONDO_TARGET_PACKETS	4
+#define RONDO_SMALL_TARGET_HALF_PACKETS	3
 #define RONDO_PACKET_TIME_MAX	(60ULL * NSEC_PER_SEC >> RONDO_TICK_SHIFT)
 
 /* A measurement of the drain rate covers at least this time and this many packets. */
@@ -117,10 +118,21 @@ static u32 rondo_round_time(const struct rondo_leaf *leaf, const struct rondo_fl
 	return min(time * packets, RONDO_PACKET_TIME_MAX);
 }
 
-static u32 rondo_flow_target(const struct rondo_fq *fq, const struct rondo_leaf *leaf,
-			     const struct rondo_service *service)
+static bool rondo_is_small(const struct sk_buff *skb)
 {
-	return rondo_aqm_target(fq, leaf, max(service->packet_time, service->member_time));
+	return rondo_skb_cb(skb)->len <= FLOW_RR_SLOT;
+}
+
+/* Small packets, such as ACKs, need only room to wait for a large one of another flow. */
+static u32 rondo_flow_target(const struct rondo_fq *fq, const struct rondo_leaf *leaf,
+			     const struct sk_buff *skb, const struct rondo_service *service)
+{
+	u32 target = rondo_aqm_target(fq, leaf, max(service->packet_time, service->member_time));
+
+	if (!rondo_is_small(skb))
+		return target;
+	target = target / (2 * RONDO_TARGET_PACKETS) * RONDO_SMALL_TARGET_HALF_PACKETS;
+	return max(target, max(fq->aqm.target, leaf->min_target));
 }
 
 /*
@@ -151,11 +163,12 @@ static bool rondo_meets_target(const struct rondo_fq *fq, const struct rondo_lea
 			       const struct rondo_flow *flow, struct sk_buff *skb, u32 sojourn,
 			       const struct rondo_service *service)
 {
-	u32 target = rondo_flow_target(fq, leaf, service);
+	u32 target = rondo_flow_target(fq, leaf, skb, service);
 
 	if (sojourn < target)
 		return true;
-	if (flow->member.is_new || sojourn >= rondo_round_time(leaf, flow, service, 2))
+	if (flow->member.is_new || rondo_is_small(skb) ||
+	    sojourn >= rondo_round_time(leaf, flow, service, 2))
 		return false;
 	return fq->aqm.ingress || (!fq->aqm.fixed_target && sojourn - target < target / 2 &&
 				   (!fq->aqm.ecn || rondo_ecn_of(skb) == INET_ECN_NOT_ECT));
@@ -166,7 +179,7 @@ static enum rondo_verdict rondo_judge_late(struct rondo_fq *fq, struct rondo_lea
 					   struct rondo_flow *flow, struct sk_buff *skb, u32 now,
 					   u32 sojourn, const struct rondo_service *service)
 {
-	u32 target = rondo_flow_target(fq, leaf, service);
+	u32 target = rondo_flow_target(fq, leaf, skb, service);
 	u32 interval = rondo_aqm_interval(&fq->aqm, target), decay = interval;
 	bool was_flood = flow->flood;
 

@@ -70,7 +70,7 @@ static u32 rondo_audit_waiting(struct rondo_sched *q)
 		rondo_expect(cl->state == RONDO_THROTTLED);
 		waiting++;
 	}
-	list_for_each_entry(cl, &q->stalled, stalled) {
+	list_for_each_entry(cl, &q->stalled, ceil.stalled) {
 		rondo_expect(cl->state == RONDO_STALLED && cl->child);
 		waiting++;
 	}

@@ -59,7 +59,7 @@ static __always_inline void rondo_count_drop(const struct rondo_picker *picker,
 	cl->losses.drops[cause]++;
 	qdisc_qstats_drop(rondo_qdisc(q));
 	rondo_fold_drops(q);
-	if (cl->tell_drops && picker->drop)
+	if (cl->entity.tell_drops && picker->drop)
 		picker->drop(q->priv, cl->priv, rondo_skb_cb(skb)->len);
 }
 

@@ -31,7 +31,7 @@ static noinline void rondo_release(struct rondo_sched *q, u64 now)
 	}
 
 	/* A peek may empty the child, but that takes no other class off the list. */
-	list_for_each_entry_safe(cl, next, &q->stalled, stalled) {
+	list_for_each_entry_safe(cl, next, &q->stalled, ceil.stalled) {
 		if (cl->child->ops->peek(cl->child) && cl->state == RONDO_STALLED) {
 			rondo_resume_link(&rondo_picker, q, now);
 			rondo_unblock(&rondo_picker, q, cl);

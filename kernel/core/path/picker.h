@@ -74,6 +74,7 @@ struct rondo_picker {
 struct rondo_entity {
 	bool is_gate;
 	u8 level;			/* of the picker that holds it; see layers.h */
+	bool tell_drops;		/* call the drop hook */
 	u8 gating;			/* of a class: RONDO_GATE_* */
 } __aligned(8);
 

@@ -71,7 +71,6 @@ struct rondo_class {
 	struct rb_node sibling;
 	struct net_rate_estimator __rcu *rate_est;
 	struct rondo_losses losses;
-	struct list_head stalled;	/* in q->stalled */
 
 	/* Read for each packet */
 	struct gnet_stats_basic_sync bstats;	/* with its subtree */
@@ -83,8 +82,7 @@ struct rondo_class {
 	struct Qdisc *child;		/* grafted in place of the built-in leaf */
 	struct rondo_class_common common;
 	u32 child_drops;		/* the grafted qdisc's, when last added to @losses */
-	bool on_time:1;			/* counted in q->on_time_classes */
-	bool tell_drops:1;		/* to the picker */
+	bool on_time;			/* counted in q->on_time_classes */
 	u8 state;
 	u8 ack_filter;			/* RONDO_ACK_* in force */
 	bool general;			/* its packets take rondo_enqueue_general() */
@@ -118,7 +116,7 @@ struct rondo_sched {
 	struct rondo_siblings root;
 	struct rondo_class *unclassified;
 	struct rondo_class *serving;	/* whose grafted qdisc is being dequeued from */
-	struct list_head stalled;
+	struct list_head stalled;	/* classes, by their ceil.stalled */
 	u64 drops;			/* those of qstats, in 64 bits */
 
 	/* Kept by config/, under RTNL */

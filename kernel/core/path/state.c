@@ -17,7 +17,7 @@ void rondo_wait_begin(struct rondo_sched *q, struct rondo_class *cl, enum rondo_
 	if (state == RONDO_THROTTLED)
 		rondo_ceil_throttle(&q->link, &cl->ceil);
 	else if (state == RONDO_STALLED)
-		list_add_tail(&cl->stalled, &q->stalled);
+		list_add_tail(&cl->ceil.stalled, &q->stalled);
 	rondo_update_release(q);
 }
 EXPORT_SYMBOL_GPL(rondo_wait_begin);
@@ -27,7 +27,7 @@ void rondo_wait_end(struct rondo_sched *q, struct rondo_class *cl)
 	if (cl->state == RONDO_THROTTLED)
 		rondo_ceil_unthrottle(&q->link, &cl->ceil);
 	else if (cl->state == RONDO_STALLED)
-		list_del(&cl->stalled);
+		list_del(&cl->ceil.stalled);
 	cl->state = RONDO_READY;
 	rondo_update_release(q);
 }
@@ -40,7 +40,7 @@ void rondo_wake_any(struct rondo_sched *q, struct rondo_class *cl, u32 hint, u64
 }
 EXPORT_SYMBOL_GPL(rondo_wake_any);
 
-/* Give @cl, in any state, a ceiling or none. rondo_ceil_configure() says what its bucket must be. */
+/* Give @cl, in any state, a ceiling or none. See rondo_ceil_configure() for its bucket. */
 void rondo_set_ceil(struct rondo_sched *q, struct rondo_class *cl,
 		    const struct rondo_ceil_conf *conf)
 {

@@ -28,7 +28,10 @@
 #define RONDO_EARLY		(200 * NSEC_PER_USEC)
 
 struct rondo_ceil {
-	struct rb_node node;		/* in link->throttled, while it is throttled */
+	union {
+		struct rb_node node;	/* in link->throttled, while it is throttled */
+		struct list_head stalled;	/* its owner's to use at other times */
+	};
 	u64 overlimits;			/* times that it was throttled */
 	struct meter *bucket;		/* or NULL */
 	struct rondo_limiter limiter;
