@@ -29,6 +29,7 @@ struct hrr_band {
 	struct hrr_node *owner;
 	struct rb_root_cached by_credit;	/* the ready children that have rates */
 	s64 slip;			/* ns that its clock is behind */
+	s64 returns;			/* children that came back within their rates */
 	u8 index;
 };
 
@@ -78,7 +79,7 @@ static inline void hrr_meter_enter(const struct hrr *s, struct hrr_band *band, s
 	r->meter.full = max(r->meter.full, first ? min(clock, first->meter.full) : clock);
 	r->key = meter_solvent(&r->meter);
 	if (r->key <= clock)
-		r->key = S64_MIN / 2 - s->now;
+		r->key = S64_MIN / 2 - ++band->returns;
 	rb_add_cached(&r->link, &band->by_credit, hrr_more_credit);
 }
 

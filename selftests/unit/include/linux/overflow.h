@@ -7,7 +7,6 @@
 #define check_add_overflow(a, b, sum)		__builtin_add_overflow(a, b, sum)
 #define check_sub_overflow(a, b, difference)	__builtin_sub_overflow(a, b, difference)
 #define check_mul_overflow(a, b, product)	__builtin_mul_overflow(a, b, product)
-#define struct_size(p, member, count)		(sizeof(*(p)) + sizeof(*(p)->member) * (count))
 
 #define flex_array_size(p, member, count)	(sizeof(*(p)->member) * (count))
 #define struct_size(p, member, count)		(sizeof(*(p)) + flex_array_size(p, member, count))
