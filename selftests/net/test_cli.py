@@ -106,9 +106,10 @@ def set_and_undo(t, device, minor, settings):
 def each_qdisc_setting(t):
     device = Device(t, "", "weight 3 ceil 1mbit")
     settings = qdisc_settings(t.kind)
-    # A preset changes more than its own option, and is left to test_presets.py.
-    t.equal("options tried", {name for _, name, _ in settings} | {"diffserv"},
-            set(device.options()[0]))
+    # A preset changes more than its own option, and compat needs rates. test_presets.py and
+    # test_htb.py have those.
+    t.equal("options tried", {name for _, name, _ in settings},
+            set(device.options()[0]) - {"diffserv", "compat"})
     # "raw" resets the framing too, so the framing is undone first.
     set_and_undo(t, device, 0, sorted(settings, key=lambda setting: setting[1] != "framing"))
 
