@@ -208,7 +208,7 @@ TEST(an_hrr_rate_has_the_latency_of_pyuns_level)
 	static const u32 mbit[] = { 100, 10, 1 }, paper_us[] = { 10, 100, 1000 };
 
 	for (int run = 0; run < 2 * ARRAY_SIZE(mbit); run++) {
-		u32 row = run / 2, burst = run % 2 * 1514;	/* which makes hrr meter the rates */
+		u32 row = run / 2, burst = run % 2 * 1514;	/* a burst meters the rates */
 		u32 others = 10 * (1000 - mbit[row]), part = 0;
 		u64 worst = 0;
 
