@@ -45,7 +45,7 @@ def flows_with_ecn(t):
 @on_uml
 def flows_without_ecn(t):
     """Four flows lose about 2% of their packets, so two such figures need a longer run."""
-    meets_its_targets(t, "case/noecn-4", seconds=65)
+    meets_its_targets(t, "case/noecn-4", seconds=245)
     meets_its_targets(t, "case/noecn-16")
 
 
