@@ -199,7 +199,8 @@ static void hrr_class_derive(const struct rondo_sched *q, const struct rondo_cla
 		hrr_ranked_derive(q, cl);
 	} else {
 		v->parent = hrr_node_or_root(q, cl->parent);
-		v->has_rate = cl->conf.rate;
+		/* Weights keep the paper's order, but a preset's calls cannot wait a round. */
+		v->draws = cl->conf.rate || q->conf.diffserv;
 		hrr_set_share(v, cl->conf.rate ?: rondo_weight(&cl->conf));
 	}
 }

@@ -16,7 +16,7 @@
  * A pick may then pass once over all the light children that are in debt. Among
  * a few children that costs little, so their round is cut down further.
  *
- * A child whose share is a rate does not wait for a round when it wakes. It draws on its
+ * A child can be set not to wait for a round when it wakes. It then draws on its
  * turn of the present round, a unit at a time, ahead of its siblings. So it goes first
  * for as long as it sends less than its share.
  */
@@ -51,7 +51,8 @@ struct hrr_node {
 	s64 undrawn;			/* of its turn in the round @woke */
 	u32 served;			/* the parent's round at its latest turn */
 	u32 woke;
-	bool has_rate;
+	bool draws;			/* on its turn when it wakes */
+	bool has_rate;			/* for hrr_prio.h */
 	bool active;			/* a leaf with packets */
 	bool blocked;
 
@@ -115,7 +116,7 @@ static __always_inline void hrr_start_round(const struct hrr *s, struct hrr_node
 	p->round++;
 }
 
-/* @v has a rate, and wakes beside siblings that are ready. Returns whether it goes first. */
+/* @v draws, and wakes beside siblings that are ready. Returns whether it goes first. */
 static inline bool hrr_draw(const struct hrr *s, struct hrr_node *p, struct hrr_node *v)
 {
 	s64 earning, balance;
@@ -149,7 +150,7 @@ static __always_inline void __hrr_enter(const struct hrr *s, struct hrr_node *v)
 	struct hrr_node *p;
 
 	for (; (p = v->parent); v = p) {
-		if (s && v->has_rate && p->ready && hrr_draw(s, p, v)) {
+		if (s && v->draws && p->ready && hrr_draw(s, p, v)) {
 			pick_queue_prepend(&p->ring, &v->link);
 		} else if (p->last && (v->served != p->round || v->credit > 0)) {
 			struct pick_queue next_round = { p->last->next };
@@ -185,13 +186,13 @@ static __always_inline void hrr_leave(struct hrr_node *v)
 	}
 }
 
-/* A newcomer with a weight waits for the next round, at each level that was idle. */
+/* A newcomer that does not draw waits for the next round, at each level that was idle. */
 static inline void hrr_join(const struct hrr *s, struct hrr_node *leaf)
 {
 	struct hrr_node *v, *p;
 
 	for (v = leaf; (p = v->parent); v = p) {
-		if (!v->has_rate)
+		if (!v->draws)
 			v->served = p->round;
 		if (p->backlogged++)
 			break;
@@ -219,7 +220,7 @@ static __always_inline void hrr_activate(struct hrr *s, struct hrr_node *leaf)
 }
 
 /*
- * Debt is kept, unless no sibling waits to be repaid. Only a node with a rate keeps credit.
+ * Debt is kept, unless no sibling waits to be repaid. Only a node that draws keeps credit.
  * The nodes that this leaves without packets must not be blocked.
  */
 static __always_inline void hrr_deactivate(struct hrr *s, struct hrr_node *leaf)
@@ -234,7 +235,7 @@ static __always_inline void hrr_deactivate(struct hrr *s, struct hrr_node *leaf)
 	hrr_leave(leaf);
 	for (v = leaf; (p = v->parent); v = p) {
 		if (--p->backlogged) {
-			if (!v->has_rate)
+			if (!v->draws)
 				v->credit = min_t(s64, v->credit, 0);
 			break;
 		}

@@ -77,7 +77,7 @@ static const struct rondo_option rondo_qdisc_options[] = {
 	{ RONDO_OPTION(WASH, "wash", COUNT, 0, 1),
 	  RONDO_QDISC_FIELD(wash), .flags = RONDO_INHERITED },
 	{ RONDO_OPTION(DIFFSERV, "diffserv preset", COUNT, 0, RONDO_DIFFSERV_PRECEDENCE),
-	  RONDO_QDISC_FIELD(diffserv) },
+	  RONDO_QDISC_FIELD(diffserv), .flags = RONDO_INHERITED },
 	{ RONDO_OPTION(MATCH, "match", COUNT, RONDO_MATCH_AUTO, RONDO_MATCH_DST),
 	  RONDO_QDISC_FIELD(match) },
 	{ RONDO_OPTION(HOST_CEIL, "host-ceil", RATE, RONDO_RATE_MIN, RONDO_RATE_MAX),
