@@ -162,6 +162,9 @@ static __always_inline void flow_rr_activate(struct flow_rr *s, struct flow_rr_e
 /*
  * Call this before activating an entity for the first time. A stream of new entities
  * would keep a round from ever ending, so beyond an allowance they wait for the next.
+ *
+ * Only one with a large packet fits. A local TCP socket takes a new hash at each timeout,
+ * and would never back off if its retransmissions overtook what it has queued.
  */
 static inline void flow_rr_introduce(struct flow_rr *s, struct flow_rr_entity *e, u32 hint)
 {
@@ -169,7 +172,7 @@ static inline void flow_rr_introduce(struct flow_rr *s, struct flow_rr_entity *e
 	e->position = s->serving - FLOW_RR_FRAME;
 	if (flow_rr_idle(s))
 		s->new_bytes = 0;
-	if (s->new_bytes < FLOW_RR_NEW_BYTES)
+	if (s->new_bytes < (hint > FLOW_RR_SLOT ? FLOW_RR_SLOT : FLOW_RR_NEW_BYTES))
 		s->new_bytes += hint;
 	else
 		e->position = s->serving + FLOW_RR_QUANTUM;
