@@ -30,7 +30,7 @@
 #define BORROW_TIER_LEAF	1
 #define BORROW_TIER_ABOVE	(BORROW_DEPTH_MAX + 1)	/* the node needs a lender */
 
-#define BORROW_DEBT_MAX		(60 * NSEC_PER_SEC)	/* of a rate that was borrowed for */
+#define BORROW_DEBT_MAX		(60LL * NSEC_PER_SEC)	/* of a rate that was borrowed for */
 #define BORROW_LATE_MAX		(20 * NSEC_PER_MSEC)	/* of a timer, that is made up */
 #define BORROW_EVENTS_MAX	64			/* that one advance handles */
 

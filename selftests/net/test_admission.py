@@ -53,8 +53,11 @@ def offers_for_a_delay(t):
     try_offers(t, net, "20mbit", "rate 1mbit delay 100us", "delay")
     net.refused(net.class_line(1, "rate 1gbit delay 100us"), "lower rate", "longer delay")
 
-    net.change("mode deadline")
-    net.cls(1, words)
+
+@case(kinds=("arr",), quick=True)
+def offers_in_mode_deadline(t):
+    net = t.network()
+    net.qdisc("bandwidth 20mbit mode deadline", "rate 2mbit delay 5ms burst 3000")
     net.cls(2, "rate 10mbit")
     try_offers(t, net, "20mbit", "rate 1mbit delay 5ms burst 9000", "delay burst bandwidth")
     try_offers(t, net, "20mbit", "rate 8mbit delay 50ms", "rate bandwidth")

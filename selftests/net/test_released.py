@@ -133,11 +133,11 @@ def every_class_word(t):
 # The set-up under traffic, as words and as the JSON that they give. Class 1:1 stays below its
 # share, class 1:2 is flooded above its ceiling, and an unclassified flood fills the link.
 QDISC = ("bandwidth 4mbit overhead 14 mpu 64 noatm egress quantum 1600 default 9 fwmark 0xff00 "
-         "limit 900 memory_limit 400kb target 20ms interval 90ms ecn split-gso nat dual-srchost "
+         "limit 900 memory_limit 400kb target 20ms interval 120ms ecn split-gso nat dual-srchost "
          "codel",
          dict(bandwidth_bits_per_s=4000000, overhead_bytes=14, mpu_bytes=64, framing="noatm",
               ingress=False, quantum_bytes=1600, default_minor=9, fwmark_mask=0xff00,
-              limit_packets=900, memory_limit_bytes=409600, target_us=20000, interval_us=90000,
+              limit_packets=900, memory_limit_bytes=409600, target_us=20000, interval_us=120_000,
               ecn=True, split_gso=True, nat=True, flow_mode="dual-srchost", aqm="codel"))
 OWN_QDISC = {"pdrr": ("z 5 anchor sliding", dict(z=5, anchor="sliding")),
              "srrplus": ("mode sharp", dict(mode="sharp")), "hrr": ("wmax 99", dict(wmax=99)),

@@ -135,7 +135,7 @@ def offload_packets_beside_small_ones(t):
 @case(kinds=KINDS)
 def unsplit_offload_packets(t):
     net = t.network()
-    net.qdisc("bandwidth 8mbit no-split-gso weights 1 1")
+    net.qdisc("bandwidth 8mbit no-split-gso nocodel weights 1 1")
     large, small = net.run(3, udp(cls=1, rate=5, gso=10, trace=True), udp(cls=2, rate=5),
                            warmup=0.3)
     t.near("offload packets", large.rate, 4, 0.05, "Mbit/s")
