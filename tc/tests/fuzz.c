@@ -119,7 +119,7 @@ int addattr_l(struct nlmsghdr *n, int maxlen, int type, const void *data, int al
 
 /* An input byte of 0x80 or more selects a word from this list, so mutation finds every keyword. */
 
-static const char *vocabulary[128];
+static const char *vocabulary[512];
 static size_t vocabulary_size;
 
 static void add_word(const char *word)
