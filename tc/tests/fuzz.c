@@ -119,8 +119,14 @@ int addattr_l(struct nlmsghdr *n, int maxlen, int type, const void *data, int al
 
 /* An input byte of 0x80 or more selects a word from this list, so mutation finds every keyword. */
 
-static const char *vocabulary[512];
+static const char *vocabulary[256];
 static size_t vocabulary_size;
+
+/* A byte has seven bits for the word, so its position gives the eighth. */
+static const char *word_of(const uint8_t *data, size_t at)
+{
+	return vocabulary[((data[at] & 0x7f) | (at % 2) << 7) % vocabulary_size];
+}
 
 static void add_word(const char *word)
 {
@@ -170,7 +176,7 @@ static int split(char **argv, const uint8_t *data, size_t size)
 		size_t len = 0;
 
 		if (data[at] & 0x80) {
-			argv[argc++] = strdup(vocabulary[(data[at++] & 0x7f) % vocabulary_size]);
+			argv[argc++] = strdup(word_of(data, at++));
 			continue;
 		}
 		while (at + len < size && data[at + len] != ' ' && !(data[at + len] & 0x80))
