@@ -311,8 +311,6 @@ u32 rondo_host_hash(struct rondo_classifier *c, const struct sk_buff *skb, enum 
 	if (unlikely(!tuple->version))
 		return 0;
 	addr = rondo_read_addr(&c->headers, skb, side, undo_nat);
-	if (tuple->version == 6)
-		return hsiphash(addr, sizeof(*addr), &c->headers.key);
-	return (__force u32)addr->v4;
+	return rondo_addr_hash(&c->headers.key, tuple->version == 6, addr);
 }
 EXPORT_SYMBOL_GPL(rondo_host_hash);

@@ -175,17 +175,6 @@ static void rondo_tuple_from_keys(struct rondo_tuple *tuple, const struct sk_buf
 		rondo_read_icmp(skb, keys->control.thoff, tuple);
 }
 
-static __always_inline u32 rondo_tuple_hash(const struct rondo_tuple *tuple,
-					    const hsiphash_key_t *key)
-{
-	if (tuple->version == 6)
-		return hsiphash(tuple, offsetofend(struct rondo_tuple, version), key);
-	return hsiphash_4u32((__force u32)tuple->addr[RONDO_SRC].v4,
-			     (__force u32)tuple->addr[RONDO_DST].v4,
-			     get_unaligned((const u32 *)tuple->port),
-			     tuple->vlan << 8 | tuple->protocol, key);
-}
-
 /* As for the kernel, ICMP has no ports, and a GRE key or else a flow label parts flows too. */
 static u32 rondo_dissected_hash(const struct rondo_headers *h, const struct rondo_keys *keys)
 {
@@ -195,8 +184,8 @@ static u32 rondo_dissected_hash(const struct rondo_headers *h, const struct rond
 
 	tuple.port[RONDO_SRC] = keys->ports.src;
 	tuple.port[RONDO_DST] = keys->ports.dst;
-	hash = rondo_tuple_hash(&tuple, &h->key);
-	return tag ? hsiphash_2u32(hash, tag, &h->key) : hash;
+	hash = rondo_tuple_hash(&h->key, &tuple);
+	return tag ? rondo_tagged_hash(&h->key, hash, tag) : hash;
 }
 
 static void rondo_headers_dissect(struct rondo_headers *h, const struct sk_buff *skb)
@@ -223,7 +212,7 @@ static void rondo_audit_plain(const struct rondo_headers *h, const struct sk_buf
 	struct rondo_headers dissected = { .key = h->key };
 
 	rondo_headers_dissect(&dissected, skb);
-	rondo_expect(dissected.flow_hash == rondo_tuple_hash(&h->tuple, &h->key));
+	rondo_expect(dissected.flow_hash == rondo_tuple_hash(&h->key, &h->tuple));
 	rondo_expect(dissected.dscp == h->dscp && !dissected.tuple.in_tunnel);
 #endif
 }
@@ -277,7 +266,7 @@ u32 rondo_compute_flow_hash(struct rondo_headers *h, struct sk_buff *skb)
 
 	if (!(h->known & RONDO_KNOWN_FLOW)) {
 		h->known |= RONDO_KNOWN_FLOW;
-		h->flow_hash = rondo_tuple_hash(&h->tuple, &h->key);
+		h->flow_hash = rondo_tuple_hash(&h->key, &h->tuple);
 	}
 	return h->flow_hash;
 }

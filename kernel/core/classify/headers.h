@@ -6,10 +6,10 @@
 #ifndef RONDO_CLASSIFY_HEADERS_H
 #define RONDO_CLASSIFY_HEADERS_H
 
-#include <linux/siphash.h>
 #include <linux/skbuff.h>
 
 #include "ack.h"
+#include "hash.h"
 #include "nat.h"
 #include "tuple.h"
 
@@ -27,7 +27,7 @@ struct rondo_headers {
 	struct rondo_tuple tuple;	/* of the innermost */
 	union rondo_addr behind_nat[2];
 
-	hsiphash_key_t key;		/* random, so that no sender can aim a collision */
+	struct rondo_hash_key key;
 	struct rondo_nat nat;
 };
 

@@ -4,6 +4,8 @@
 
 #include <linux/types.h>
 
+#define get_unaligned(p)	(((const struct { typeof(*(p)) value; } __packed *)(p))->value)
+
 static inline u16 get_unaligned_be16(const u8 *p)
 {
 	return p[0] << 8 | p[1];
