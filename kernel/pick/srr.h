@@ -23,7 +23,7 @@
 
 #define SRR_WEIGHT_MAX	((1U << SRR_GROUPS) - 1)
 #define SRR_TURN_MAX	S32_MAX
-#define SRR_PARK	64
+#define SRR_PARK	24
 
 struct srr_node {
 	struct pick_link link;
