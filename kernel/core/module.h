@@ -17,10 +17,16 @@ static const struct rondo_picker rondo_picker;
 #include "path/enqueue.h"
 #include "path/layers.h"
 
+/* Behind a shaper, every other dequeue finds nothing to send. That one reads no clock. */
 static struct sk_buff *rondo_module_dequeue(struct Qdisc *sch)
 {
-	const struct rondo_sched *q = qdisc_priv(sch);
+	struct rondo_sched *q = qdisc_priv(sch);
 
+	if (rondo_link_is_waiting(&q->link, q->clock) && sch->q.qlen) {
+		q->dequeue_follows = false;
+		rondo_link_count_wait(&q->link);
+		return NULL;
+	}
 	return unlikely(q->layered) ? rondo_layers_dequeue(sch) : rondo_dequeue(sch);
 }
 

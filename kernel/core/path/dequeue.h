@@ -40,10 +40,17 @@ static noinline void rondo_release(struct rondo_sched *q, u64 now)
 	}
 }
 
+/* Without classes or gates there is one leaf to choose from, and the picker is not asked. */
+static __always_inline bool rondo_needs_picker(const struct rondo_sched *q)
+{
+	return rondo_picker.layered || q->classes;
+}
+
 static __always_inline void rondo_charge(struct rondo_sched *q, struct rondo_class *cl,
 					 struct rondo_sent sent, u64 now)
 {
-	rondo_picker.charge(q->priv, cl->priv, sent);
+	if (rondo_needs_picker(q))
+		rondo_picker.charge(q->priv, cl->priv, sent);
 	if (!sent.hint)
 		rondo_sleep(&rondo_picker, q, cl);
 	rondo_charge_shaper(&rondo_picker, q, cl, sent.len, now);
@@ -192,7 +199,7 @@ static noinline struct sk_buff *rondo_take_lone(struct rondo_sched *q, u64 now)
 	return NULL;
 }
 
-static __always_inline struct sk_buff *rondo_dequeue(struct Qdisc *sch)
+static noinline struct sk_buff *rondo_dequeue(struct Qdisc *sch)
 {
 	struct rondo_sched *q = qdisc_priv(sch);
 	struct sk_buff *skb;
@@ -200,11 +207,12 @@ static __always_inline struct sk_buff *rondo_dequeue(struct Qdisc *sch)
 
 	if (q->dequeue_follows) {
 		q->dequeue_follows = false;
-		now = q->enqueue_time;
+		now = q->clock;
 	} else {
 		if (!sch->q.qlen)
 			return NULL;
 		now = ktime_get_ns();
+		q->clock = now;
 	}
 	if (rondo_picker.advance)
 		rondo_picker.advance(q->priv, now, q->link.early);
@@ -218,7 +226,10 @@ static __always_inline struct sk_buff *rondo_dequeue(struct Qdisc *sch)
 		if (!rondo_link_allows(&q->link, now) || rondo_picker.idle(q->priv))
 			return rondo_take_lone(q, now);
 
-		cl = rondo_class_of(rondo_picker.pick(q->priv, now));
+		if (rondo_needs_picker(q))
+			cl = rondo_class_of(rondo_picker.pick(q->priv, now));
+		else
+			cl = q->unclassified;
 		if (unlikely(cl->child))
 			skb = rondo_take_from_child(q, cl, now);
 		else

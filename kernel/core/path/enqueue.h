@@ -150,6 +150,7 @@ static noinline int rondo_enqueue_general(struct rondo_sched *q, struct rondo_cl
 		return rondo_reject(q, named, skb, to_free);
 
 	now = ktime_get_ns();
+	q->clock = now;
 	skb_list_walk_safe(segs, skb, next) {
 		u32 len = rondo_charged_len(&q->link.framing, skb);
 		struct rondo_class *cl = rondo_meter(q, named, len, now);
@@ -196,7 +197,7 @@ static int rondo_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff 
 		return rondo_enqueue_general(q, cl, skb, to_free);
 
 	now = ktime_get_ns();
-	q->enqueue_time = now;
+	q->clock = now;
 	len = rondo_charged_len(&q->link.framing, skb);
 	cl = rondo_meter(q, cl, len, now);
 	rondo_stamp(skb, len, 1, now);

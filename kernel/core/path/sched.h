@@ -101,7 +101,8 @@ struct rondo_tally {
 struct rondo_sched {
 	bool dequeue_follows;		/* see rondo_dequeue_follows() */
 	bool layered;			/* @picker is that of layers.c */
-	u64 enqueue_time;		/* which that dequeue takes for the present */
+	u32 classes;			/* but for the unclassified queue */
+	u64 clock;			/* its last reading, which that dequeue reuses */
 	u64 release_at;			/* when a throttled or stalled class may be ready */
 	struct sk_buff *lone;		/* see lone.h */
 	struct rondo_class *lone_class;
@@ -120,7 +121,6 @@ struct rondo_sched {
 	u64 drops;			/* those of qstats, in 64 bits */
 
 	/* Kept by config/, under RTNL */
-	u32 classes;
 	u32 rate_classes;		/* that have a rate, at any depth */
 	u32 prio_classes;		/* whose prio is not 0 */
 	u32 per_flow_classes;

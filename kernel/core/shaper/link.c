@@ -31,17 +31,15 @@ void rondo_link_set_rate(struct rondo_link *link, u64 rate)
  */
 void rondo_link_wait(struct rondo_link *link, u64 ready_at)
 {
-	struct hrtimer *timer = &link->watchdog.timer;
 	u64 time = max(link->limiter.next, ready_at);
 
 	rondo_assert_locked(link->watchdog.qdisc);
 	if (time == U64_MAX)
 		return;
 
-	qdisc_qstats_overlimit(link->watchdog.qdisc);
-	link->overlimits++;
+	rondo_link_count_wait(link);
 	/* Moving a timer for each packet costs more than waking once too early. */
-	if (!hrtimer_is_queued(timer) || ktime_to_ns(hrtimer_get_expires(timer)) > time)
+	if (!rondo_link_wakes_by(link, time))
 		qdisc_watchdog_schedule_ns(&link->watchdog, time);
 }
 EXPORT_SYMBOL_GPL(rondo_link_wait);

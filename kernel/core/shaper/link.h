@@ -70,6 +70,26 @@ static __always_inline bool rondo_link_allows(const struct rondo_link *link, u64
 	return rondo_limiter_allows(&link->limiter, now + link->early);
 }
 
+/* Whether the timer is set for no later than @time. */
+static __always_inline bool rondo_link_wakes_by(struct rondo_link *link, u64 time)
+{
+	struct hrtimer *timer = &link->watchdog.timer;
+
+	return hrtimer_is_queued(timer) && ktime_to_ns(hrtimer_get_expires(timer)) <= time;
+}
+
+/* Whether the link allowed no packet at @then, and the timer will fire when the next is due. */
+static __always_inline bool rondo_link_is_waiting(struct rondo_link *link, u64 then)
+{
+	return !rondo_link_allows(link, then) && rondo_link_wakes_by(link, link->limiter.next);
+}
+
+static __always_inline void rondo_link_count_wait(struct rondo_link *link)
+{
+	qdisc_qstats_overlimit(link->watchdog.qdisc);
+	link->overlimits++;
+}
+
 /* The link has had nothing to send until @time, which earns it no burst. */
 static __always_inline void rondo_link_resume(struct rondo_link *link, u64 time)
 {

@@ -16,7 +16,7 @@ struct qdisc_watchdog {
 
 #define ktime_get_ns()				(stand_in.now)
 #define ktime_to_ns(time)			(time)
-#define hrtimer_is_queued(timer)		((timer)->expires != 0)
+#define hrtimer_is_queued(timer)		((timer)->expires > stand_in.now)
 #define hrtimer_get_expires(timer)		((timer)->expires)
 #define qdisc_watchdog_init(watchdog, sch)	((watchdog)->qdisc = (sch))
 #define qdisc_watchdog_schedule_ns(watchdog, time)	((watchdog)->timer.expires = (time))
