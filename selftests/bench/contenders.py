@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """The qdiscs that are compared, and the tc lines that give each the same job."""
 from dataclasses import dataclass
+from ipaddress import IPv4Address
 
 OURS = ("pdrr", "srrplus", "arr", "hrr", "wf")
 TREES = ("htb", "hfsc", "qfq", "drr")
@@ -21,6 +22,10 @@ FAST = "1tbit"
 # Weights and ceilings repeat after this many classes, so that the probe can copy the rest.
 TEMPLATES = 64
 INNER = 0x100  # a tree's inner classes are INNER + 2 to 7, each below INNER + half its number
+# What each subscriber has bought, and the probe's address of the first.
+PLAN_CEIL = "ceil 100mbit"
+PLAN = f"rate 900kbit {PLAN_CEIL}"
+FIRST_DESTINATION = IPv4Address("198.19.0.0")
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,7 @@ class Job:
 
     classes: int = 8
     limit: int = 10240          # packets, in all
+    rate: str = FAST            # of the link
     hosts: bool = False         # share between hosts, then between their flows
     weighted: bool = False      # weights from 1 to 8, else equal
     ceilings: bool = False      # each class has its own
@@ -51,10 +57,10 @@ def _root(name: str, job: Job) -> str:
     memory = job.limit * TRUESIZE
     flows = "dual-srchost" if job.hosts else "flows"
     if name in OURS:
-        return (f"{name} bandwidth {FAST} {flows} codel {CODEL} limit {job.limit} "
+        return (f"{name} bandwidth {job.rate} {flows} codel {CODEL} limit {job.limit} "
                 f"memory_limit {2 * memory}")
     return {
-        "cake": f"cake bandwidth {FAST} besteffort {flows} rtt 200s memlimit {memory}",
+        "cake": f"cake bandwidth {job.rate} besteffort {flows} rtt 200s memlimit {memory}",
         "fq_codel": f"fq_codel {CODEL} limit {job.limit} memory_limit {2 * memory}",
         "pfifo": f"pfifo limit {job.limit}",
         "htb-pfifo": "htb",
@@ -76,6 +82,33 @@ def _class(name: str, job: Job, minor: int) -> str:
         "qfq": f"qfq weight {weight} maxpkt 1514",
         "drr": f"drr quantum {1514 * weight}",
     }[name.removesuffix("-pfifo")]
+
+
+def _htb_shaper(job: Job) -> list[str]:
+    """htb has no rate of its own, so one class stands for the link."""
+    top = INNER * 0x80
+    lines = [f"qdisc add root handle 1: htb default {top:x}",
+             f"class add parent 1: classid 1:{top:x} htb rate {job.rate} quantum 1514"]
+    for minor in range(1, job.classes + 1):
+        lines += [f"class add parent 1:{top:x} classid 1:{minor:x} htb {PLAN} quantum 1514",
+                  f"filter add parent 1: protocol ip prio 1 flower dst_ip {_address(minor)} "
+                  f"classid 1:{minor:x}"]
+    return lines + [f"qdisc add parent 1:{minor:x} fq_codel {CODEL}"
+                    for minor in range(1, job.classes + 1) or [top]]
+
+
+def _address(minor: int) -> IPv4Address:
+    return FIRST_DESTINATION + (minor - 1)
+
+
+def egress_lines(name: str, job: Job, device: str) -> list[str]:
+    """Lines for tc -batch that shape to the job's rate, with a class for each subscriber."""
+    lines = _htb_shaper(job) if name == "htb" else [f"qdisc add root handle 1: {_root(name, job)}"]
+    if name in OURS:
+        share = PLAN if name == "hrr" else f"weight 1 {PLAN_CEIL}"
+        lines += [f"class add parent 1: classid 1:{minor:x} {name} {share} "
+                  f"address {_address(minor)}" for minor in range(1, job.classes + 1)]
+    return [line.replace(" add ", f" add dev {device} ", 1) for line in lines]
 
 
 def class_lines(name: str, job: Job, device: str, most: int) -> list[str]:

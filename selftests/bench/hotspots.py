@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """Where one contender's cost per packet goes, by function and by source line."""
+import os
 import re
 import subprocess
 from collections import Counter
@@ -9,9 +10,21 @@ from typing import NamedTuple
 
 from guest import CLOCKS, TOP, BenchError, Boot
 from measure import mean_cost, parse_runs, probe, set_up
-from workloads import WORKLOADS
+from workloads import EGRESS, WORKLOADS
 
 SAMPLE = re.compile(r"sample (\d+) ([^+\s]+)(?:\+(0x\w+)/\w+)?(?: \[(\w+)\])?")
+
+# The parts of the whole way out. A place belongs to the first that matches "function file:line".
+PARTS = {
+    "Reading the clock": r"ktime_get |read_tsc ",
+    "Reading headers, hashing, finding the class": r".*classify/",
+    "Flow queues and hosts": r".*(fq/|flow_rr\.h|/queue\.h)|rondo_open |rondo_take_from_host ",
+    "The shaper": r".*(shaper/|limiter\.h)",
+    "Statistics": r".*(histogram|count)\.h",
+    "The rest of enqueue and dequeue": r"\S+ \S+:\d",
+    "The slab allocator": r".*(slab|kmem_cache|kfree|kmalloc|cpu_partial)",
+    "The rest of the stack, and the probe": r"",
+}
 
 
 class Place(NamedTuple):
@@ -34,7 +47,7 @@ def _places(module: Path, spots: list[tuple[str, int]]) -> Iterator[Place]:
     text = "\n".join(_output("addr2line", "-afip", "-j", ".text", "-e", module, text=addresses))
     for (symbol, _), frames in zip(spots, re.split(r"^0x\w+: ", text, flags=re.M)[1:]):
         own = re.search(r"(\w+) at \S*/modules/\S*?kernel/(\S+:\d+)", frames)
-        yield Place(*own.groups()) if own else Place(symbol, "")
+        yield Place(own[1], os.path.normpath(own[2])) if own else Place(symbol, "")
 
 
 def _foreign(symbol: str, module: str) -> str:
@@ -68,7 +81,11 @@ def profile(boot: Boot, key: str, name: str, reader: Callable[[dict[Place, float
     set_up(boot, work, [name])
     plain = probe(boot, work, 1, rounds=work.rounds if boot.native else 1)
     packets = 60_000 if work.job.ceilings else 5_000_000 if boot.native else 150_000
-    sampled = probe(boot, work, 1, sample_ns=30_000 if boot.native else 3000,
+    period = 30_000 if boot.native else 3000
+    if key in EGRESS:
+        # Frequent samples would take the idle time in which the shaper waits.
+        packets, period = 25 * work.packets, 4 * period
+    sampled = probe(boot, work, 1, sample_ns=period,
                     rounds=max(1, packets // (work.packets * work.runs)))
     boot.step("clear_devices", 1)
 
@@ -86,3 +103,13 @@ def by_function(costs: dict[Place, float]) -> dict[str, float]:
     for place, cost in costs.items():
         sums[place.function] = sums.get(place.function, 0) + cost
     return dict(sorted(sums.items(), key=lambda item: -item[1]))
+
+
+def by_part(costs: dict[Place, float], bare: dict[Place, float]) -> dict[str, float]:
+    """What each of PARTS costs more than in the profile `bare`."""
+    sums = dict.fromkeys(PARTS, 0.0)
+    for sign, profile in (1, costs), (-1, bare):
+        for place, cost in profile.items():
+            part = next(part for part in PARTS if re.match(PARTS[part], " ".join(place)))
+            sums[part] += sign * cost
+    return sums

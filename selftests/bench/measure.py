@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from contenders import OURS, TEMPLATES, Job, all_lines, class_lines, leaf_lines
+from contenders import OURS, TEMPLATES, Job, all_lines, class_lines, egress_lines, leaf_lines
 from guest import ROUTER_SHIFT, BenchError, Boot
-from workloads import SCALABLE, WORKLOADS, Workload
+from workloads import EGRESS, SCALABLE, WORKLOADS, Workload
 
 # The key is "MEASUREMENT UNIT", then the contender.
 Figures = dict[str, dict[str, float]]
@@ -21,6 +21,7 @@ WEIGHED = {name: Job(1000 if name == "htb" else 10_000, ceilings=True)
            for name in (*SCALABLE, "htb")}
 IDLE_QDISCS = 32
 ROUTER_KBITS = 25_000
+RATES = {"100mbit": 1e8, "1gbit": 1e9}
 FAILURES = {
     errno.ETIME: "stalled",
     errno.ENODATA: "dropped packets",
@@ -36,21 +37,26 @@ class Run(NamedTuple):
     waits: int
     worst_enqueue: int
     worst_dequeue: int
+    bytes: int
 
 
 def probe(boot: Boot, work: Workload, count: int, **more: int) -> list[str]:
     settings = {
         "devices": ",".join(f"d{n}" for n in range(count)),
         "sizes": ",".join(map(str, work.sizes)),
-        "pattern": work.pattern, "classes": work.job.classes, "flows": work.flows,
+        "pattern": work.pattern, "classes": work.job.classes or 1, "flows": work.flows,
         "hosts": work.hosts, "depth": work.depth, "packets": work.packets, "runs": work.runs,
-        "fine_clock": int(boot.native and work.pattern == "single"), **more,
+        "fine_clock": int(boot.native and work.pattern in ("single", "egress")), **more,
     }
     return boot.step("probe", *(f"{key}={value}" for key, value in settings.items()))
 
 
 def set_up(boot: Boot, work: Workload, names: list[str]) -> None:
     """Put each of `names` on a device of its own, from d0 up."""
+    if work.pattern == "egress":
+        boot.step("tc", "-batch", boot.file([line for n, name in enumerate(names)
+                                             for line in egress_lines(name, work.job, f"d{n}")]))
+        return
     classes, leaves = [], []
     for n, name in enumerate(names):
         classes += class_lines(name, work.job, f"d{n}", TEMPLATES)
@@ -79,6 +85,13 @@ def check_ceilings(work: Workload, name: str, runs: list[Run]) -> None:
         raise BenchError(f"{name} sent {ratio:.2f} times the sum of its ceilings")
 
 
+def check_rate(work: Workload, name: str, runs: list[Run]) -> None:
+    rate = sum(run.bytes for run in runs) * 8e9 / sum(run.time + run.idle for run in runs)
+    ratio = rate / RATES[work.job.rate]
+    if abs(ratio - 1) > 0.01:
+        raise BenchError(f"{name} sent {ratio:.3f} times its rate: {work.title}")
+
+
 def mean_cost(work: Workload, clock: str, name: str, runs: list[Run]) -> float:
     if statistics.median(run.waits / run.packets for run in runs) > 0.01:
         raise BenchError(f"{name} kept packets back though its rate allowed them: {work.title}")
@@ -86,6 +99,8 @@ def mean_cost(work: Workload, clock: str, name: str, runs: list[Run]) -> float:
     if clock == "instructions":
         if work.job.ceilings:
             check_ceilings(work, name, runs)
+        if work.pattern == "egress" and name in OURS:
+            check_rate(work, name, runs)
         return statistics.mean(costs)
     # A throttled run that the host interrupts sends in larger, cheaper batches.
     return statistics.median(costs) if work.job.ceilings else min(costs)
@@ -104,7 +119,11 @@ def cost(boot: Boot, figures: Figures, choose: Chooser, keys: list[str], worst: 
                 continue
             set_up(boot, work, names)
             rounds = work.rounds if boot.native else max(1, 4 // work.runs)
-            means[key].append(probe(boot, work, len(names), rounds=rounds))
+            turns = {"rounds": rounds}
+            if key in EGRESS:
+                # Only a short run escapes the host's interruptions; a long one shows the rate.
+                turns = {"rounds": rounds, "packets": 500} if boot.native else {"rounds": 1}
+            means[key].append(probe(boot, work, len(names), **turns))
             if worst and work.worst and not boot.native:
                 calls[key] = probe(boot, work, len(names), each_call=1, rounds=rounds)
             boot.step("clear_devices", len(names))
@@ -113,8 +132,9 @@ def cost(boot: Boot, figures: Figures, choose: Chooser, keys: list[str], worst: 
         for key, outputs in means.items():
             work = WORKLOADS[key]
             runs = parse_runs(sum(outputs, []), choose(work.contenders))
-            figures[f"{key} {boot.clock}"] = {name: mean_cost(work, boot.clock, name, own)
-                                              for name, own in runs.items()}
+            costs = {name: mean_cost(work, boot.clock, name, own) for name, own in runs.items()}
+            bare = costs.pop("noqueue", 0)
+            figures[f"{key} {boot.clock}"] = {name: cost - bare for name, cost in costs.items()}
         for key, lines in calls.items():
             runs = parse_runs(lines, choose(WORKLOADS[key].contenders))
             figures[f"{key} enqueue"] = {name: max(run.worst_enqueue for run in own)

@@ -15,13 +15,12 @@ BLUE, GREY = "#1f6fb4", "#a6a6a6"
 def draw(figures: Figures, file: Path) -> None:
     figure = Figure(figsize=(10, 7.5), layout="constrained")
     for (top, bottom), (clock, label) in zip(figure.subplots(2, 2).T, LABELS.items()):
-        costs = figures[f"headline {clock}"]
-        names = sorted((name for name in costs if name != "pfifo"),
-                       key=lambda name: -figures["headline instructions"][name])
+        costs = figures[f"gigabit {clock}"]
+        names = sorted(costs, key=lambda name: -figures["gigabit instructions"][name])
         bars = top.barh([TITLES[name] for name in names], [costs[name] for name in names],
                         color=[BLUE if name in OURS else GREY for name in names])
         top.bar_label(bars, fmt="%.0f", padding=3)
-        top.set_title(f"{label}, 8 classes and 400 flows", fontsize=10)
+        top.set_title(f"{label}, on the whole way out at 1gbit", fontsize=10)
 
         ratios = {}
         for key, work in reversed(WORKLOADS.items()):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from contenders import OURS, TITLES
 from guest import CLOCKS, BenchError
 from measure import ROUTER_KBITS, Figures
-from workloads import SCALABLE, WORKLOADS
+from workloads import CALLS, EGRESS, SCALABLE, WORKLOADS
 
 UNITS = {"instructions": "instructions", "native": "time"}
 COLUMNS = (*OURS, "htb", "htb-pfifo", "cake", "fq_codel")
@@ -29,11 +29,22 @@ def _against(title: str, key: str, name: str, peer: str, most: float) -> Target:
 
 
 def targets() -> Iterator[Target]:
+    for key, bound in ("gigabit", 0.33), ("home", 0.42), ("isp", 0.38):
+        title, counted = EGRESS[key].title, f"{key} instructions"
+        for name in "pdrr", "hrr":
+            yield _against(title, counted, name, "htb", bound)
+        for name in "srrplus", "arr":
+            yield _against(title, counted, name, "pdrr", 1.1)
+    yield _against("Time with mixed sizes, weights and arrivals", "mixed native", "pdrr", "htb",
+                   0.65)
+    for name in SCALABLE:
+        yield _against("Time with 50,000 classes", "50000 native", name, "htb-pfifo", 1)
     limits = {"pdrr": (0.55, 0.65), "hrr": (0.55, 0.65),
               "srrplus": (0.65, 0.75), "arr": (0.65, 0.75)}
     for n, clock in enumerate(CLOCKS):
         for name, most in limits.items():
-            yield _against(UNITS[clock].capitalize(), f"headline {clock}", name, "htb", most[n])
+            yield _against(f"{UNITS[clock].capitalize()} of the calls", f"headline {clock}", name,
+                           "htb", most[n])
     yield _against("Time", "headline native", "pdrr", "cake", 0.75)
     yield _against("Time with `dual-srchost`", "hosts native", "pdrr", "cake", 0.75)
     yield _against("Time with 5,000 classes", "5000 native", "pdrr", "htb", 0.45)
@@ -122,26 +133,21 @@ def _transaction(figures: Figures) -> str:
     return table(["50,000 classes", "tc's lines, ms", "One batch, ms", "Ratio"], rows)
 
 
-def _profile(figures: Figures, kind: str, rows: int = 12) -> str:
-    """The dearest functions under each clock, side by side."""
-    columns = []
-    for clock in CLOCKS:
-        costs = list(figures.get(f"profile {kind} {clock}", {}).items())
-        if len(costs) <= rows:
-            return ""
-        costs[rows:] = [("(the rest)", sum(cost for _, cost in costs[rows:]))]
-        columns.append([(name if name[0] == "(" else f"`{name}`", f"{cost:.0f}")
-                        for name, cost in costs])
-    return table([f"{kind}: function", "Instructions", "Function", "Nanoseconds"],
-                 [[*a, *b] for a, b in zip(*columns)], left=4)
+def _profile(figures: Figures, kind: str) -> str:
+    """The instructions of each part of the whole way out."""
+    costs = figures.get(f"profile {kind}", {})
+    return table([f"{kind}: part", "Instructions"],
+                 [[part, f"{cost:.0f}"] for part, cost in costs.items()])
 
 
 def tables(figures: Figures) -> dict[str, str]:
     """Every table for which there are figures, by name."""
     made = {"headline": _headline(figures)}
     for clock, unit in zip(CLOCKS, ("Instructions", "Nanoseconds")):
-        made[clock] = _grid(figures, f"{unit} per packet", {
-            f"{key} {clock}": work.title for key, work in WORKLOADS.items()}, ratios=True)
+        for prefix, corner, workloads in (("egress-", "on the whole way out", EGRESS),
+                                          ("", "per enqueue and dequeue", CALLS)):
+            made[prefix + clock] = _grid(figures, f"{unit} {corner}", {
+                f"{key} {clock}": work.title for key, work in workloads.items()}, ratios=True)
     made["worst"] = _grid(figures, "Instructions in the worst call", {
         f"{key} {call}": f"{work.title}: {call}"
         for key, work in WORKLOADS.items() for call in ("enqueue", "dequeue")})

@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The traffic whose cost per packet is measured. probe/drive.c describes the patterns."""
+"""The traffic whose cost per packet is measured. probe/ describes the patterns."""
 from dataclasses import dataclass
 
 from contenders import OURS, TREES, Job
 
 SCALABLE = ("pdrr", "srrplus", "arr", "hrr")  # wf has at most 32 classes
 MIXED = (64,) * 7 + (594,) * 4 + (1514,)
+THIRDS = (64, 594, 1514)
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,24 @@ class Workload:
     worst: bool = False     # also count each call's instructions
 
 
-WORKLOADS = {
+def _egress(title: str, job: Job, sizes: tuple[int, ...] = THIRDS) -> Workload:
+    """40 flows of 8 hosts, or one flow for each subscriber."""
+    names = SCALABLE if job.classes else (*OURS, "cake")
+    return Workload(title, (*names, "htb", "noqueue"), job, "egress", flows=job.classes or 40,
+                    hosts=job.classes or 8, sizes=sizes, rounds=6, setups=2,
+                    packets=8000 if job.rate == "1gbit" else 2000)
+
+
+# The whole way out of a router.
+EGRESS = {
+    "gigabit": _egress("1gbit, `dual-srchost`", Job(0, rate="1gbit", hosts=True)),
+    "home": _egress("100mbit, `dual-srchost`", Job(0, rate="100mbit", hosts=True)),
+    "home-full": _egress("The same, 1,514 bytes only", Job(0, rate="100mbit", hosts=True), (1514,)),
+    "isp": _egress("1gbit, 1,000 subscribers", Job(1000, rate="1gbit")),
+}
+
+# The qdisc's enqueue and dequeue alone.
+CALLS = {
     "headline": Workload("8 classes, 400 flows", (*OURS, *TREES, "cake", "fq_codel", "pfifo"),
                          worst=True),
     "batch": Workload("In batches of 32", pattern="batch"),
@@ -51,3 +69,5 @@ WORKLOADS = {
     "50000": Workload("50,000 busy classes", (*SCALABLE, "htb-pfifo"), Job(50_000, limit=200_000),
                       flows=50_000, packets=5000, runs=20, rounds=3, setups=1, worst=True),
 }
+
+WORKLOADS = {**EGRESS, **CALLS}

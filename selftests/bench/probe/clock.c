@@ -12,10 +12,7 @@
 
 static u64 read_tsc(struct clocksource *unused)
 {
-	u32 low, high;
-
-	asm volatile("lfence; rdtsc" : "=a" (low), "=d" (high));
-	return (u64)high << 32 | low;
+	return probe_cycles();
 }
 
 static struct clocksource tsc = {
@@ -28,12 +25,12 @@ static struct clocksource tsc = {
 
 int probe_clock_register(void)
 {
-	u64 begin = ktime_get_ns(), cycles = read_tsc(NULL), ns;
+	u64 begin = ktime_get_ns(), cycles = probe_cycles(), ns;
 
 	do
 		ns = ktime_get_ns() - begin;
 	while (ns < CALIBRATION_MS * NSEC_PER_MSEC);
-	cycles = read_tsc(NULL) - cycles;
+	cycles = probe_cycles() - cycles;
 	return clocksource_register_khz(&tsc, div64_u64(cycles * NSEC_PER_MSEC, ns));
 }
 

@@ -41,8 +41,9 @@ static __always_inline struct sk_buff *last_spare(struct probe_target *t)
 
 static __always_inline struct sk_buff *any_spare(struct probe_target *t)
 {
-	t->random = t->random * 1664525 + 1013904223;
-	swap(t->spare[t->spares - 1], t->spare[(u64)t->spares * t->random >> 32]);
+	u32 any = probe_random_below(t, t->spares);
+
+	swap(t->spare[t->spares - 1], t->spare[any]);
 	return last_spare(t);
 }
 
@@ -202,8 +203,9 @@ static __always_inline int drive(struct probe_target *t, enum probe_pattern patt
 		return drive_random(t, packets, each_call, PROBE_OVERLOAD);
 	case PROBE_THROTTLED:
 		return drive_throttled(t, packets, each_call);
+	default:
+		return -EINVAL;
 	}
-	return -EINVAL;
 }
 
 /* Between runs the transmit queue is stopped, or a qdisc's timer would drain it. */

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Measures the root qdiscs of some devices through their operations alone, so
- * that every qdisc is treated alike. The parameters describe the traffic, and
+ * Measures the root qdiscs of some devices, on the whole way out or through their
+ * operations alone. Every qdisc is treated alike. The parameters describe the traffic, and
  * reading /proc/qdisc_probe runs it. The devices take turns in each round, so
  * that a busy host disturbs all of them alike. Each run prints:
  *
- *	run DEVICE PACKETS TIME IDLE WAITS WORST_ENQUEUE WORST_DEQUEUE
+ *	run DEVICE PACKETS TIME IDLE WAITS WORST_ENQUEUE WORST_DEQUEUE BYTES
  *
  * With each_call, filling and warming up print such lines too. A stall or
  * an unexpected drop ends the rounds with "failed DEVICE ERRNO".
@@ -33,6 +33,7 @@ static const char *const patterns[] = {
 	[PROBE_SINGLE] = "single",
 	[PROBE_OVERLOAD] = "overload",
 	[PROBE_THROTTLED] = "throttled",
+	[PROBE_EGRESS] = "egress",
 };
 
 static char *devices[16], *pattern = "paired";
@@ -40,11 +41,12 @@ static uint sizes[16] = { ETH_FRAME_LEN }, n_sizes = 1, n_devices;
 static uint classes = 8, flows = 400, hosts = 400, depth = 2;
 static uint packets = 2048, runs = 1, rounds = 1, sample_ns;
 static bool each_call, fine_clock;
+static struct page *payload;
 
 module_param_array(devices, charp, &n_devices, 0);
 MODULE_PARM_DESC(devices, "Devices with one transmit queue and a root qdisc 1:");
 module_param(pattern, charp, 0);
-MODULE_PARM_DESC(pattern, "paired, batch, random, single, overload or throttled");
+MODULE_PARM_DESC(pattern, "paired, batch, random, single, overload, throttled or egress");
 module_param_array(sizes, uint, &n_sizes, 0);
 MODULE_PARM_DESC(sizes, "Each packet has one of these lengths, at random");
 module_param(classes, uint, 0);
@@ -52,7 +54,7 @@ MODULE_PARM_DESC(classes, "Flows are dealt to this many classes; missing ones ar
 module_param(flows, uint, 0);
 MODULE_PARM_DESC(flows, "Number of flows");
 module_param(hosts, uint, 0);
-MODULE_PARM_DESC(hosts, "Flows are dealt to this many source addresses");
+MODULE_PARM_DESC(hosts, "Flows are dealt to this many pairs of addresses");
 module_param(depth, uint, 0);
 MODULE_PARM_DESC(depth, "Packets queued per flow at the start");
 module_param(packets, uint, 0);
@@ -69,7 +71,7 @@ module_param(sample_ns, uint, 0);
 MODULE_PARM_DESC(sample_ns, "Profile, with at least this time between samples");
 
 /* No qdisc reads the payload, so all packets share one page for it. */
-static struct sk_buff *make_packet(struct net_device *dev, struct page *payload, u32 flow, u32 len)
+static struct sk_buff *make_packet(struct net_device *dev, u32 flow, u32 len)
 {
 	struct sk_buff *skb = alloc_skb(HEADERS, GFP_KERNEL);
 	struct udphdr *udp;
@@ -93,15 +95,21 @@ static struct sk_buff *make_packet(struct net_device *dev, struct page *payload,
 	ip->protocol = IPPROTO_UDP;
 	ip->tot_len = htons(len - ETH_HLEN);
 	ip->saddr = htonl(0xc6120000 + flow % hosts);
-	ip->daddr = htonl(0xc6130000 + flow);
+	ip->daddr = htonl(0xc6130000 + flow % hosts);
 	udp = udp_hdr(skb);
 	udp->source = htons(1024 + flow);
 	udp->dest = htons(443);
 
 	skb->dev = dev;
-	skb->priority = TC_H_MAKE(1 << 16, 1 + flow % classes);
-	skb_set_hash(skb, jhash_1word(flow, 1) ?: 1, PKT_HASH_TYPE_L4);
 	return skb;
+}
+
+/* A packet that is only forwarded: it brings along neither a class nor a hash. */
+struct sk_buff *probe_random_packet(struct probe_target *t)
+{
+	u32 flow = probe_random_below(t, flows);
+
+	return make_packet(qdisc_dev(t->q), flow, sizes[probe_random_below(t, n_sizes)]);
 }
 
 static u32 total_packets(void)
@@ -113,20 +121,23 @@ static void report(struct seq_file *out, const struct probe_target *t)
 {
 	const struct probe_result *r = &t->result;
 
-	seq_printf(out, "run %s %u %llu %llu %u %llu %llu\n", qdisc_dev(t->q)->name,
-		   r->packets, r->time, r->idle, r->waits, r->worst_enqueue, r->worst_dequeue);
+	seq_printf(out, "run %s %u %llu %llu %u %llu %llu %llu\n", qdisc_dev(t->q)->name,
+		   r->packets, r->time, r->idle, r->waits, r->worst_enqueue, r->worst_dequeue,
+		   r->bytes);
 }
 
-static int target_open(struct probe_target *t, const char *name, struct page *payload)
+static int target_open(struct probe_target *t, const char *name, enum probe_pattern how)
 {
 	struct net_device *dev = __dev_get_by_name(&init_net, name);
 	struct sk_buff *skb;
-	u32 len;
+	u32 flow;
 	int err;
 
 	if (!dev || netif_is_multiqueue(dev) || !netif_running(dev))
 		return -ENODEV;
 	t->q = rtnl_dereference(dev->qdisc);
+	if (how == PROBE_EGRESS)
+		return 0;
 	if (!t->q->enqueue)
 		return -ENOENT;
 	err = probe_clone_classes(t->q, classes);
@@ -137,10 +148,12 @@ static int target_open(struct probe_target *t, const char *name, struct page *pa
 	if (!t->spare)
 		return -ENOMEM;
 	while (t->spares < total_packets()) {
-		len = sizes[jhash_1word(t->spares, 2) % n_sizes];
-		skb = make_packet(dev, payload, t->spares % flows, len);
+		flow = t->spares % flows;
+		skb = make_packet(dev, flow, sizes[jhash_1word(t->spares, 2) % n_sizes]);
 		if (!skb)
 			return -ENOMEM;
+		skb->priority = TC_H_MAKE(1 << 16, 1 + flow % classes);
+		skb_set_hash(skb, jhash_1word(flow, 1) ?: 1, PKT_HASH_TYPE_L4);
 		t->spare[t->spares++] = skb;
 	}
 	probe_fill(t, flows * depth);
@@ -149,7 +162,7 @@ static int target_open(struct probe_target *t, const char *name, struct page *pa
 
 static void target_close(struct probe_target *t)
 {
-	if (!t->spare)
+	if (!t->q || !t->q->enqueue)
 		return;
 	spin_lock_bh(qdisc_lock(t->q));
 	qdisc_reset(t->q);
@@ -166,6 +179,12 @@ static int take_turn(struct seq_file *out, struct probe_target *t, enum probe_pa
 	u32 run;
 	int err;
 
+	if (how == PROBE_EGRESS) {
+		err = probe_egress(t, packets);
+		if (!err)
+			report(out, t);
+		return err;
+	}
 	for (run = 0; run < 2 * runs; run++) {
 		err = probe_drive(t, how, packets, each_call);
 		if (err)
@@ -200,7 +219,6 @@ static int probe_show(struct seq_file *out, void *unused)
 {
 	int how = match_string(patterns, ARRAY_SIZE(patterns), pattern);
 	struct probe_target *targets;
-	struct page *payload;
 	int err = -ENOMEM;
 	u32 i;
 
@@ -211,7 +229,7 @@ static int probe_show(struct seq_file *out, void *unused)
 
 	rtnl_lock();
 	for (i = 0; i < n_devices; i++) {
-		err = target_open(&targets[i], devices[i], payload);
+		err = target_open(&targets[i], devices[i], how);
 		if (err)
 			goto close;
 		if (each_call)

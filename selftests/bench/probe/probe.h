@@ -5,7 +5,7 @@
 #include <linux/seq_file.h>
 #include <net/sch_generic.h>
 
-/* The order of the calls; drive.c describes each. */
+/* The order of the calls; drive.c and egress.c describe each. */
 enum probe_pattern {
 	PROBE_PAIRED,
 	PROBE_BATCH,
@@ -13,14 +13,16 @@ enum probe_pattern {
 	PROBE_SINGLE,
 	PROBE_OVERLOAD,
 	PROBE_THROTTLED,
+	PROBE_EGRESS,
 };
 
 /* Times are in nanoseconds. */
 struct probe_result {
 	u64 time;
-	u64 idle;		/* spent waiting for a ceiling, and no part of time */
+	u64 idle;		/* spent waiting for a shaper, and no part of time */
 	u64 worst_enqueue;
 	u64 worst_dequeue;
+	u64 bytes;		/* that left the device, on the whole way out */
 	u32 packets;
 	u32 waits;		/* dequeues that yielded nothing and were repeated */
 };
@@ -33,6 +35,24 @@ struct probe_target {
 	u32 random;
 	struct probe_result result;
 };
+
+static __always_inline u32 probe_random_below(struct probe_target *t, u32 n)
+{
+	t->random = t->random * 1664525 + 1013904223;
+	return (u64)n * t->random >> 32;
+}
+
+/* User-Mode Linux has no rdtsc(). */
+static __always_inline u64 probe_cycles(void)
+{
+	u32 low, high;
+
+	asm volatile("lfence; rdtsc" : "=a" (low), "=d" (high));
+	return (u64)high << 32 | low;
+}
+
+struct sk_buff *probe_random_packet(struct probe_target *t);
+int probe_egress(struct probe_target *t, u32 packets);
 
 void probe_fill(struct probe_target *t, u32 packets);
 int probe_drive(struct probe_target *t, enum probe_pattern pattern, u32 packets, bool each_call);

@@ -23,7 +23,8 @@ static enum hrtimer_restart sample(struct hrtimer *t)
 {
 	struct pt_regs *regs = get_irq_regs();
 
-	if (READ_ONCE(probe_sampling) && regs && count < SAMPLES_MAX)
+	/* A softirq is a qdisc's work, even if it has interrupted the probe's waiting. */
+	if ((READ_ONCE(probe_sampling) || in_serving_softirq()) && regs && count < SAMPLES_MAX)
 		samples[count++] = instruction_pointer(regs);
 	/* The jitter keeps the timer out of step with the loop. */
 	hrtimer_forward_now(t, period + get_random_u32_below(period));
