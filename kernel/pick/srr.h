@@ -127,7 +127,7 @@ static __always_inline void srr_unlink_node(struct srr *s, struct srr_node *n, u
 	m->resized |= bit;
 }
 
-static noinline void srr_link(struct srr *s, struct srr_entity *e)
+static __always_inline void srr_link(struct srr *s, struct srr_entity *e)
 {
 	struct srr_node *n = e->node;
 	u32 bits;
@@ -168,6 +168,12 @@ static __always_inline void srr_make_ready(struct srr *s, struct srr_entity *e)
 	s->ready++;
 }
 
+static noinline __maybe_unused void srr_end_lone(struct srr *s)
+{
+	srr_make_ready(s, s->lone);
+	s->lone = NULL;
+}
+
 /* A link that is not full has one entity to serve at a time, and needs no order. */
 static __always_inline void srr_start(struct srr *s, struct srr_entity *e)
 {
@@ -176,8 +182,7 @@ static __always_inline void srr_start(struct srr *s, struct srr_entity *e)
 			s->lone = e;
 			return;
 		}
-		srr_make_ready(s, s->lone);
-		s->lone = NULL;
+		srr_end_lone(s);
 	}
 	srr_make_ready(s, e);
 }
