@@ -39,6 +39,7 @@ class Job:
     weighted: bool = False      # weights from 1 to 8, else equal
     ceilings: bool = False      # each class has its own
     reserved: bool = False      # half of the classes have a rate in place of a weight
+    promises: bool = False      # each has a rate and one of eight delays, in arr's mode deadline
     tree: bool = False          # the classes hang in pairs below two levels of inner ones
 
     def weight(self, minor: int) -> int:
@@ -58,7 +59,7 @@ def _root(name: str, job: Job) -> str:
     flows = "dual-srchost" if job.hosts else "flows"
     if name in OURS:
         return (f"{name} bandwidth {job.rate} {flows} codel {CODEL} limit {job.limit} "
-                f"memory_limit {2 * memory}")
+                f"memory_limit {2 * memory}" + " mode deadline" * job.promises)
     return {
         "cake": f"cake bandwidth {job.rate} besteffort {flows} rtt 200s memlimit {memory}",
         "fq_codel": f"fq_codel {CODEL} limit {job.limit} memory_limit {2 * memory}",
@@ -70,6 +71,8 @@ def _root(name: str, job: Job) -> str:
 def _class(name: str, job: Job, minor: int) -> str:
     weight = job.weight(minor)
     ceiling = job.ceiling(minor)
+    if name in OURS and job.promises:
+        return f"{name} rate 100mbit delay {5 << (minor - 1) % 8}ms burst 3028"
     if name in OURS and job.reserved and minor % 2:
         return f"{name} rate 100gbit"
     if name in OURS:

@@ -60,6 +60,9 @@ CALLS = {
     "tree": Workload("A tree of three levels", ("hrr", "htb"), Job(tree=True)),
     "reserved": Workload("Four classes with a `rate`", ("arr", "wf", "htb"), Job(reserved=True),
                          worst=True),
+    **{f"deadline-{count}": Workload(f"{count:,} promises in `mode deadline`", ("arr", "htb"),
+                                     Job(count, promises=True), flows=2048, rounds=10, setups=2)
+       for count in (8, 128, 2048)},
     "5000": Workload("5,000 busy classes", (*SCALABLE, "htb"), Job(5000, limit=40_000),
                      flows=10_000, packets=5000, runs=4, rounds=10, setups=2, worst=True),
     "ceil": Workload("5,000 classes at their `ceil`", (*SCALABLE, "htb"),
