@@ -17,17 +17,26 @@ static const struct rondo_picker rondo_picker;
 #include "path/enqueue.h"
 #include "path/layers.h"
 
-/* Behind a shaper, every other dequeue finds nothing to send. That one reads no clock. */
+static noinline struct sk_buff *rondo_dequeue_lone(struct rondo_sched *q)
+{
+	return rondo_lone_send(&rondo_picker, q, rondo_dequeue_time(q));
+}
+
+/* Every other dequeue finds the qdisc empty or the link waiting. That one reads no clock. */
 static struct sk_buff *rondo_module_dequeue(struct Qdisc *sch)
 {
 	struct rondo_sched *q = qdisc_priv(sch);
 
-	if (rondo_link_is_waiting(&q->link, q->clock) && sch->q.qlen) {
+	if (!sch->q.qlen)
+		return NULL;
+	if (rondo_link_is_waiting(&q->link, q->clock)) {
 		q->dequeue_follows = false;
 		rondo_link_count_wait(&q->link);
 		return NULL;
 	}
-	return unlikely(q->layered) ? rondo_layers_dequeue(sch) : rondo_dequeue(sch);
+	if (unlikely(q->layered))
+		return rondo_layers_dequeue(sch);
+	return q->lone ? rondo_dequeue_lone(q) : rondo_dequeue(sch);
 }
 
 /* @state is the type at rondo_priv(). */

@@ -185,12 +185,12 @@ static __always_inline struct sk_buff *rondo_take_from_leaf(struct rondo_sched *
 	return rondo_take_from_flow(q, cl, NULL, rondo_flow_of(m), now);
 }
 
-/* No class may send. Return the lone packet if there is one, and else set the timer. */
+/* No class may send. Set the timer, or return the lone packet of a layered qdisc. */
 static noinline struct sk_buff *rondo_take_lone(struct rondo_sched *q, u64 now)
 {
 	u64 ready_at = 0;
 
-	if (q->lone)
+	if (rondo_picker.layered && q->lone)
 		return rondo_lone_send(&rondo_picker, q, now);
 	if (rondo_picker.idle(q->priv))
 		ready_at = min(rondo_link_next_release(&q->link),
@@ -199,21 +199,22 @@ static noinline struct sk_buff *rondo_take_lone(struct rondo_sched *q, u64 now)
 	return NULL;
 }
 
+static __always_inline u64 rondo_dequeue_time(struct rondo_sched *q)
+{
+	if (q->dequeue_follows)
+		q->dequeue_follows = false;
+	else
+		q->clock = ktime_get_ns();
+	return q->clock;
+}
+
+/* The qdisc is not empty. */
 static noinline struct sk_buff *rondo_dequeue(struct Qdisc *sch)
 {
 	struct rondo_sched *q = qdisc_priv(sch);
 	struct sk_buff *skb;
-	u64 now;
+	u64 now = rondo_dequeue_time(q);
 
-	if (q->dequeue_follows) {
-		q->dequeue_follows = false;
-		now = q->clock;
-	} else {
-		if (!sch->q.qlen)
-			return NULL;
-		now = ktime_get_ns();
-		q->clock = now;
-	}
 	if (rondo_picker.advance)
 		rondo_picker.advance(q->priv, now, q->link.early);
 	if (unlikely(q->release_at <= now + q->link.early))
