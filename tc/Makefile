@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# The tc plugins and the rondo tool: make [O=DIR] [all | check | fuzz | install | uninstall]
+# The tc plugins and the rondo tool: make [O=DIR] [all | tool | check | fuzz | install | uninstall]
 
 O ?= ../build/tc
 override O := $(abspath $(O))
@@ -16,17 +16,31 @@ FUZZ_SECONDS ?= 600
 KINDS := pdrr srrplus arr hrr wf
 PLUGINS := $(KINDS:%=$(O)/q_%.so)
 MAN_PAGES := $(wildcard ../Documentation/man/*.8)
-TOOL_PACKAGES := libnl-3.0 ncursesw
+
+# WITH_NCURSES=0 leaves out "rondo top", which is tool/top*.c, and WITH_LIBCSV=0 the tables of
+# rondo.conf(5). OpenWrt has LIBNL=libnl-tiny. Run "make clean" after changing one of them.
+WITH_NCURSES ?= 1
+WITH_LIBCSV ?= 1
+LIBNL ?= libnl-3.0
+
+TOOL_PACKAGES := $(LIBNL) $(if $(filter 1,$(WITH_NCURSES)),ncursesw)
+TOOL_CFLAGS ?= $(shell $(PKG_CONFIG) --cflags $(TOOL_PACKAGES))
+TOOL_LIBS ?= $(shell $(PKG_CONFIG) --libs $(TOOL_PACKAGES))
+TOOL_FLAGS = -Itool -DWITH_NCURSES=$(WITH_NCURSES) -DWITH_LIBCSV=$(WITH_LIBCSV) $(TOOL_CFLAGS)
+LEFT_OUT := $(if $(filter 1,$(WITH_NCURSES)),,$(wildcard tool/top*.c tool/top/*.c))
 
 CFLAGS ?= -O2 -g
 WARNINGS := -Wall -Wextra -Wno-unused-parameter -Wshadow -Wmissing-prototypes -Wformat=2
 SOURCE_FLAGS := -std=gnu11 -D_GNU_SOURCE -Ilib -I../kernel/uapi $(WARNINGS)
 
-objects = $(patsubst %.c,$(O)/obj/%.o,$(wildcard $(addsuffix /*.c,$(1))))
+sources = $(filter-out $(LEFT_OUT),$(wildcard $(addsuffix /*.c,$(1))))
+objects = $(patsubst %.c,$(O)/obj/%.o,$(call sources,$(1)))
 
 all: $(PLUGINS) $(O)/rondo
 
-$(O)/obj/tool/%.o: SOURCE_FLAGS += $(shell $(PKG_CONFIG) --cflags $(TOOL_PACKAGES))
+tool: $(O)/rondo
+
+$(O)/obj/tool/%.o $(O)/obj/config/%.o: SOURCE_FLAGS += $(TOOL_FLAGS)
 $(O)/obj/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	$(CC) $(SOURCE_FLAGS) $(CPPFLAGS) $(CFLAGS) -fPIC -fvisibility=hidden -MMD -MP -c -o $@ $<
@@ -34,8 +48,8 @@ $(O)/obj/%.o: %.c Makefile
 $(PLUGINS): $(call objects,lib plugin)
 	$(CC) $(CFLAGS) $(LDFLAGS) -shared -o $@ $^
 
-$(O)/rondo: $(call objects,lib tool)
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(shell $(PKG_CONFIG) --libs $(TOOL_PACKAGES))
+$(O)/rondo: $(call objects,lib tool tool/* config config/*)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(TOOL_LIBS)
 
 $(O)/fake_kernel.so: tests/fake_kernel.c Makefile
 	@mkdir -p $(@D)
@@ -73,6 +87,6 @@ uninstall:
 clean:
 	rm -rf $(O)/obj $(PLUGINS) $(O)/rondo $(O)/fake_kernel.so $(O)/fuzz $(O)/corpus
 
-.PHONY: all check fuzz install uninstall clean
+.PHONY: all tool check fuzz install uninstall clean
 
--include $(wildcard $(O)/obj/*/*.d)
+-include $(wildcard $(O)/obj/*/*.d $(O)/obj/*/*/*.d)

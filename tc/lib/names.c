@@ -65,6 +65,18 @@ struct text name_printable(const char *name)
 	return escape(name, "");
 }
 
+/* Writes @text, of any length, as name_printable() would return it. */
+void name_write(FILE *file, const char *text)
+{
+	for (int len; *text; text += len ?: 1) {
+		len = printable_length((const unsigned char *)text);
+		if (len)
+			fwrite(text, 1, len, file);
+		else
+			fprintf(file, "\\x%02x", (unsigned char)*text);
+	}
+}
+
 /* Returns the printable name in double quotes, escaped for JSON or a Prometheus label. */
 struct text name_quoted(const char *name)
 {

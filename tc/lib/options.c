@@ -12,6 +12,15 @@ const char *const kind_names[KIND_COUNT] = {
 	[KIND_WF] = "wf",
 };
 
+const struct qdisc_type qdisc_types[] = {
+	{ "pdrr", KIND_PDRR },
+	{ "srrplus", KIND_SRRPLUS },
+	{ "arr", KIND_ARR },
+	{ "hrr", KIND_HRR },
+	{ "wf", KIND_WF },
+	{}
+};
+
 #define PDRR	BIT(KIND_PDRR)
 #define SRRPLUS	BIT(KIND_SRRPLUS)
 #define ARR	BIT(KIND_ARR)
@@ -109,6 +118,7 @@ const struct opt options[] = {
 		.attr = TCA_RONDO_OVERHEAD, .word = "overhead", .key = "overhead_bytes",
 		.type = VALUE_INT, .min = RONDO_OVERHEAD_MIN, .max = RONDO_OVERHEAD_MAX,
 		.off = "raw", .unset_value = RONDO_OVERHEAD_RAW, .qdiscs = ALL,
+		.initial = RONDO_OVERHEAD_RAW,
 		.help = "added to each IP packet's length",
 	}, {
 		.attr = TCA_RONDO_MPU, .word = "mpu", .key = "mpu_bytes",
@@ -277,10 +287,12 @@ const struct opt options[] = {
 	}, {
 		.attr = TCA_RONDO_ECN, .key = "ecn",
 		.type = VALUE_BOOL, .names = ecns, .max = 1, .qdiscs = ALL,
+		.initial = 1,
 		.help = "whether CoDel marks where it can",
 	}, {
 		.attr = TCA_RONDO_SPLIT_GSO, .key = "split_gso",
 		.type = VALUE_BOOL, .names = splits, .max = 1, .qdiscs = ALL,
+		.initial = 1,
 		.help = "whether offload packets are split",
 	}, {
 		.attr = TCA_RONDO_NAT, .key = "nat",
@@ -291,26 +303,31 @@ const struct opt options[] = {
 		.type = VALUE_CHOICE, .names = flow_modes,
 		.min = RONDO_FLOW_FLOWS, .max = RONDO_FLOW_BLIND,
 		.qdiscs = ALL, .classes = ALL, .flags = OPTION_INHERIT,
+		.initial = RONDO_FLOW_FLOWS,
 		.help = "how a class is shared within",
 	}, {
 		.attr = TCA_RONDO_AQM, .key = "aqm",
 		.type = VALUE_CHOICE, .names = aqms, .min = RONDO_AQM_CODEL, .max = RONDO_AQM_NONE,
 		.qdiscs = ALL, .classes = ALL, .flags = OPTION_INHERIT,
+		.initial = RONDO_AQM_CODEL,
 		.help = "whether CoDel runs on each queue",
 	}, {
 		.attr = TCA_RONDO_ACK_FILTER, .key = "ack_filter",
 		.type = VALUE_CHOICE, .names = ack_filters,
 		.min = RONDO_ACK_KEEP, .max = RONDO_ACK_AGGRESSIVE,
 		.qdiscs = ALL, .classes = ALL, .flags = OPTION_INHERIT,
+		.initial = RONDO_ACK_KEEP,
 		.help = "whether superseded TCP ACKs are dropped",
 	}, {
 		.attr = TCA_RONDO_L4S, .key = "l4s",
 		.type = VALUE_CHOICE, .names = l4s_modes, .min = RONDO_L4S_OFF, .max = RONDO_L4S_ON,
 		.qdiscs = ALL, .classes = ALL, .flags = OPTION_INHERIT,
+		.initial = RONDO_L4S_OFF,
 		.help = "whether ECT(1) is marked at a short delay",
 	}, {
 		.attr = TCA_RONDO_Z, .word = "z", .key = "z",
 		.type = VALUE_COUNT, .min = 1, .max = RONDO_Z_MAX, .qdiscs = PDRR,
+		.initial = 8,
 		.help = "priority queues in a round",
 	}, {
 		.attr = TCA_RONDO_ANCHOR, .word = "anchor", .key = "anchor",
@@ -319,16 +336,19 @@ const struct opt options[] = {
 	}, {
 		.attr = TCA_RONDO_MODE, .word = "mode", .key = "mode",
 		.type = VALUE_CHOICE, .names = modes, .max = RONDO_MODE_SHARP, .qdiscs = SRRPLUS,
+		.initial = RONDO_MODE_PLUS,
 		.help = "order of service",
 	}, {
 		.attr = TCA_RONDO_MODE, .word = "mode", .key = "mode",
 		.type = VALUE_CHOICE, .names = modes,
 		.min = RONDO_MODE_CYCLE, .max = RONDO_MODE_DEADLINE, .qdiscs = ARR,
+		.initial = RONDO_MODE_CYCLE,
 		.help = "order of service",
 	}, {
 		.attr = TCA_RONDO_MODE, .word = "mode", .key = "mode",
 		.type = VALUE_CHOICE, .names = modes,
 		.min = RONDO_MODE_CAPPED, .max = RONDO_MODE_UNCAPPED, .qdiscs = WF,
+		.initial = RONDO_MODE_CAPPED,
 		.help = "whether loss can outweigh any delay",
 	}, {
 		.attr = TCA_RONDO_WMAX, .word = "wmax", .key = "wmax",
@@ -410,13 +430,29 @@ const struct rtt_preset rtt_presets[] = {
 	{}
 };
 
+/* Returns NULL for a qdisc that is not one of ours. */
+const struct qdisc_type *qdisc_type_find(const char *name)
+{
+	for (const struct qdisc_type *type = qdisc_types; type->name; type++)
+		if (!strcmp(name, type->name))
+			return type;
+	return NULL;
+}
+
 /* Returns -1 for a qdisc that is not one of ours. */
 int kind_find(const char *name)
 {
-	for (int kind = 0; kind < KIND_COUNT; kind++)
-		if (!strcmp(name, kind_names[kind]))
-			return kind;
-	return -1;
+	const struct qdisc_type *type = qdisc_type_find(name);
+
+	return type ? (int)type->kind : -1;
+}
+
+const struct synonym *synonym_find(const char *word)
+{
+	for (const struct synonym *synonym = synonyms; synonym->word; synonym++)
+		if (!strcmp(word, synonym->word))
+			return synonym;
+	return NULL;
 }
 
 /* Advances *@opt to the next option of @scope. Start with NULL. Returns false at the end. */

@@ -17,6 +17,12 @@ enum kind {
 	KIND_COUNT
 };
 
+/* A name that Linux knows a qdisc by. Several may share the options of one kind. */
+struct qdisc_type {
+	const char *name;
+	enum kind kind;
+};
+
 /* What a command configures: a qdisc of some kind, or one of its classes. */
 struct scope {
 	enum kind kind;
@@ -49,6 +55,7 @@ enum option_flag {
  * @unset: the argument that resets the option, such as "auto" in "limit auto"
  * @off: a keyword without an argument that resets the option, such as "noceil"
  * @unset_value: the value sent to the kernel for @unset and @off
+ * @initial: its value in a new qdisc. In a new class it is @unset_value, but for the weight.
  * @help: its description in the help and in Prometheus metrics
  */
 struct opt {
@@ -67,6 +74,7 @@ struct opt {
 	const char *unset;
 	const char *off;
 	int64_t unset_value;
+	int64_t initial;
 	const char *help;
 };
 
@@ -102,6 +110,7 @@ extern const char *const kind_names[KIND_COUNT];
 extern const struct opt rtt_option;
 
 /* Each table ends with a zeroed entry. */
+extern const struct qdisc_type qdisc_types[];
 extern const struct opt options[];
 extern const struct synonym synonyms[];
 extern const struct refused_word refused_words[];
@@ -111,7 +120,9 @@ extern const struct rtt_preset rtt_presets[];
 #define INHERIT_WORD	"inherit"
 #define VLAN_WORD	"ether-vlan"
 
+const struct qdisc_type *qdisc_type_find(const char *name);
 int kind_find(const char *name);
+const struct synonym *synonym_find(const char *word);
 bool option_next(const struct opt **opt, struct scope scope);
 struct text option_text(const struct opt *opt, uint64_t value);
 bool option_is_set(const struct opt *opt, const struct attrs *config);

@@ -3,6 +3,7 @@
  * The plugin's entry points. tc opens q_KIND.so and looks up the symbol KIND_qdisc_util. The same
  * library is linked under each kind's file name, and exports the symbols of all kinds.
  */
+#include "encode.h"
 #include "parse.h"
 #include "plugin.h"
 #include "print.h"
@@ -13,41 +14,27 @@ static struct scope scope_of(const struct qdisc_util *qu, bool is_class)
 	return (struct scope){ kind_find(qu->id), is_class };
 }
 
-static int put_option(struct nlmsghdr *n, int room, const struct request *req,
-		      const struct opt *opt)
-{
-	uint64_t wide = req->config.value[opt->attr];
-	uint32_t narrow = wide;
+struct message {
+	struct nlmsghdr *n;
+	int room;
+};
 
-	if (opt->flags & OPTION_LIST)
-		return addattr_l(n, room, opt->attr, req->lists[opt->attr],
-				 narrow * sizeof(uint32_t));
-	if (opt->type == VALUE_TEXT)
-		return addattr_l(n, room, opt->attr, req->config.text, narrow + 1);
-	if (opt->type == VALUE_PREFIXES)
-		return addattr_l(n, room, opt->attr, req->config.prefixes,
-				 narrow * sizeof(*req->config.prefixes));
-	if (option_width(opt) == sizeof(wide))
-		return addattr_l(n, room, opt->attr, &wide, sizeof(wide));
-	return addattr_l(n, room, opt->attr, &narrow, sizeof(narrow));
+static int put_attribute(void *arg, int type, const void *data, size_t len)
+{
+	const struct message *message = arg;
+
+	return addattr_l(message->n, message->room, type, data, len);
 }
 
 static int put_request(struct scope scope, struct nlmsghdr *n, const struct request *req)
 {
-	int room = scope.is_class ? TC_CLASS_ROOM : TC_QDISC_ROOM;
+	struct message message = { n, scope.is_class ? TC_CLASS_ROOM : TC_QDISC_ROOM };
 	unsigned int start = NLMSG_ALIGN(n->nlmsg_len);
 	struct rtattr *nest = (void *)((char *)n + start);
 
-	if (addattr_l(n, room, TCA_OPTIONS | NLA_F_NESTED, NULL, 0))
+	if (put_attribute(&message, TCA_OPTIONS | NLA_F_NESTED, NULL, 0) ||
+	    options_encode(&req->config, req->lists, scope, put_attribute, &message))
 		return -1;
-	for (const struct opt *opt = NULL; option_next(&opt, scope);) {
-		uint32_t part = req->config.value[opt->part_attr];
-
-		if (attrs_has(&req->config, opt->attr) && put_option(n, room, req, opt))
-			return -1;
-		if (part && addattr_l(n, room, opt->part_attr, &part, sizeof(part)))
-			return -1;
-	}
 	nest->rta_len = n->nlmsg_len - start;
 	return 0;
 }
@@ -57,7 +44,7 @@ static int parse(struct scope scope, int argc, char **argv, struct nlmsghdr *n, 
 	struct request req;
 	int err = -1;
 
-	if (parse_request(&req, scope, dev, argc, argv))
+	if (parse_request(&req, scope, dev, NULL, argc, argv))
 		err = put_request(scope, n, &req);
 	request_free(&req);
 	return err;

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/* rondo: reads the state of Rondo's qdiscs. It changes nothing and needs no privilege. */
+/* rondo: sets up Rondo's qdiscs and reads their state. Only the first needs privilege. */
 #include <errno.h>
 #include <getopt.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
+#include "../config/commands.h"
 #include "names.h"
 #include "tool.h"
 
@@ -16,13 +17,17 @@ static const char usage[] =
 	"Usage: rondo stats [dev DEV] [--json | --prometheus]\n"
 	"       rondo top [dev DEV] [--interval SECONDS] [--sort COLUMN]\n"
 	"       rondo check [dev DEV]\n"
+	"       rondo { qdisc | class } { add | change | replace | del } dev DEV ...\n"
+	"       rondo [-force] -batch FILE\n"
 	"       rondo --help | --version\n"
 	"\n"
-	"Watch the pdrr, srrplus, arr, hrr and wf qdiscs.\n"
+	"Set up and watch the pdrr, srrplus, arr, hrr and wf qdiscs.\n"
 	"\n"
 	"  stats   print every qdisc and class with its options, counters and delay\n"
 	"  top     show rates, drops and delay live in the terminal\n"
 	"  check   say why shaping is not doing what was meant, and what to type\n"
+	"  qdisc   take a line of tc, also where tc cannot load Rondo's plugins\n"
+	"  class   the same for a class; -batch reads such lines from a file\n"
 	"\n"
 	"Exit status: 0 success, 1 check found a problem, 2 wrong usage, 3 other failure.\n"
 	"See rondo(8), and tc-rondo(8) for how to set a qdisc up.\n";
@@ -35,6 +40,18 @@ static const struct option flags[] = {
 	{ "interval",	required_argument,	NULL, 'i' },
 	{ "sort",	required_argument,	NULL, 's' },
 	{}
+};
+
+/* The commands that read their own words, some of which look like flags to getopt */
+static const struct {
+	const char *word;
+	enum exit_status (*run)(int argc, char **argv);
+} config_commands[] = {
+	{ "qdisc",	tc_line_run },
+	{ "class",	tc_line_run },
+	{ "-batch",	tc_batch_run },
+	{ "-b",		tc_batch_run },
+	{ "-force",	tc_batch_run },
 };
 
 struct command_line {
@@ -172,7 +189,7 @@ static enum exit_status run(const struct command_line *line)
 		return EXIT_OK;
 	}
 	if (!stats && !top && strcmp(line->command, "check"))
-		die(EXIT_USAGE, "unknown command \"%s\"; choose stats, top or check",
+		die(EXIT_USAGE, "unknown command \"%s\"; the help lists them",
 		    name_printable(line->command).s);
 	if (!stats && (line->json || line->prometheus))
 		die(EXIT_USAGE, "--json and --prometheus are options of \"stats\"");
@@ -180,12 +197,22 @@ static enum exit_status run(const struct command_line *line)
 		die(EXIT_USAGE, "--interval and --sort are options of \"top\"");
 	if (stats)
 		return stats_run(line);
-	return top ? top_run(&line->settings) : check_run(&line->settings);
+	if (!top)
+		return check_run(&line->settings);
+#if WITH_NCURSES
+	return top_run(&line->settings);
+#else
+	die(EXIT_TROUBLE, "this rondo was built without ncurses, and has no \"top\"");
+#endif
 }
 
 int main(int argc, char **argv)
 {
 	struct command_line line = {};
+
+	for (size_t i = 0; argc > 1 && i < ARRAY_SIZE(config_commands); i++)
+		if (!strcmp(argv[1], config_commands[i].word))
+			return flush_output(config_commands[i].run(argc - 1, argv + 1));
 
 	parse_command_line(&line, argc, argv);
 	if (!line.command) {

@@ -12,7 +12,14 @@ struct request {
 	struct tc_rondo_prefix prefixes[RONDO_ADDRESS_MAX];
 };
 
-bool parse_request(struct request *req, struct scope scope, const char *dev, int argc, char **argv);
+/* Takes the parser's messages in place of stderr, without the kind's name and the help. */
+struct listener {
+	void (*hear)(const struct listener *listener, const char *text);
+};
+
+bool parse_request(struct request *req, struct scope scope, const char *dev,
+		   const struct listener *listener, int argc, char **argv);
+const struct opt *parse_find_option(const char *word);
 void request_free(struct request *req);
 
 #endif

@@ -15,11 +15,13 @@
 #include "prefix.h"
 
 #define VLAN_TAG_BYTES	4
+#define MESSAGE_MAX	1024
 
 struct parser {
 	struct request *req;
 	struct scope scope;
 	const char *dev;
+	const struct listener *listener;
 	char **next;
 	char **end;
 	const struct synonym *by_direction;	/* the last flow mode, if it is such a word */
@@ -32,19 +34,26 @@ enum match {
 	REFUSED,
 };
 
-static enum match refuse(const struct parser *p, const char *fmt, ...) PRINTF(2, 3);
+static enum match say(const struct parser *p, enum match verdict, const char *fmt, ...)
+	PRINTF(3, 4);
 
-static enum match refuse(const struct parser *p, const char *fmt, ...)
+static enum match say(const struct parser *p, enum match verdict, const char *fmt, ...)
 {
+	char text[MESSAGE_MAX];
 	va_list args;
 
-	fprintf(stderr, "%s: ", kind_names[p->scope.kind]);
 	va_start(args, fmt);
-	vfprintf(stderr, fmt, args);
+	vsnprintf(text, sizeof(text), fmt, args);
 	va_end(args);
-	fputc('\n', stderr);
-	return REFUSED;
+	if (p->listener)
+		p->listener->hear(p->listener, text);
+	else
+		fprintf(stderr, "%s: %s\n", kind_names[p->scope.kind], text);
+	return verdict;
 }
+
+#define refuse(p, ...)	say(p, REFUSED, __VA_ARGS__)
+#define remark(p, ...)	say(p, ACCEPTED, __VA_ARGS__)
 
 static enum match refuse_value(const struct parser *p, const struct opt *opt, const char *word,
 			       const char *arg)
@@ -83,9 +92,8 @@ static bool in_range(const struct opt *opt, uint64_t value)
 static void warn_if_bps(const struct parser *p, const char *word, const char *arg, uint64_t rate)
 {
 	if (strcasestr(arg, "bps"))
-		fprintf(stderr,
-			"%s: warning: \"%s %s\" is %s, since tc reads bps as bytes per second\n",
-			kind_names[p->scope.kind], word, arg, value_exact(VALUE_RATE, rate).s);
+		remark(p, "warning: \"%s %s\" is %s, since tc reads bps as bytes per second", word,
+		       arg, value_exact(VALUE_RATE, rate).s);
 }
 
 /* Consumes the value that follows @word. */
@@ -211,9 +219,8 @@ static void set_overhead(struct parser *p, bool is_raw, int64_t bytes)
 	else if (p->after_raw && !bytes)
 		bytes = RONDO_OVERHEAD_RAW;
 	else if (p->after_raw)
-		fprintf(stderr,
-			"%s: warning: \"overhead\" replaces \"raw\"; to charge what cake does, add the link header, which is 14 bytes on Ethernet\n",
-			kind_names[p->scope.kind]);
+		remark(p,
+		       "warning: \"overhead\" replaces \"raw\"; to charge what cake does, add the link header, which is 14 bytes on Ethernet");
 	set(p, TCA_RONDO_OVERHEAD, bytes);
 	p->after_raw = is_raw;
 }
@@ -224,6 +231,15 @@ static bool matches_option(const struct opt *opt, const char *word)
 
 	return is(word, opt->word) || is(word, opt->alias) || is(word, opt->off) ||
 	       (!opt->word && find_name(opt, word, &value));
+}
+
+/* Returns the first option, of any kind, that has @word as a keyword, or NULL. */
+const struct opt *parse_find_option(const char *word)
+{
+	for (const struct opt *opt = options; opt->attr; opt++)
+		if (matches_option(opt, word))
+			return opt;
+	return NULL;
 }
 
 static enum match take_option(struct parser *p, const struct opt *opt, const char *word)
@@ -274,10 +290,9 @@ static void choose_by_direction(struct parser *p)
 	const char *word = downloads ? synonym->for_downloads : synonym->means;
 
 	take_any_option(p, word, NULL);
-	fprintf(stderr, "%s: note: \"%s\" is taken as \"%s\", for %s; for %s give \"%s\"\n",
-		kind_names[p->scope.kind], synonym->word, word, downloads ? "downloads" : "uploads",
-		downloads ? "uploads" : "downloads",
-		downloads ? synonym->means : synonym->for_downloads);
+	remark(p, "note: \"%s\" is taken as \"%s\", for %s; for %s give \"%s\"", synonym->word,
+	       word, downloads ? "downloads" : "uploads", downloads ? "uploads" : "downloads",
+	       downloads ? synonym->means : synonym->for_downloads);
 }
 
 /* Adds @bytes to the overhead given earlier on the command line, as cake's link presets do. */
@@ -343,35 +358,26 @@ static enum match take_inherit(struct parser *p, const char *word)
 
 static enum match refuse_word(const struct parser *p, const char *word)
 {
-	const struct opt *opt = options;
+	const struct opt *opt = parse_find_option(word);
 
 	for (const struct refused_word *refused = refused_words; refused->word; refused++)
 		if (is(word, refused->word))
 			return refuse(p, "\"%s\" is not supported: %s", word, refused->advice);
-	while (opt->attr && !matches_option(opt, word))
-		opt++;
-	if (opt->attr)
+	if (opt)
 		return refuse(p, "\"%s\" is an option of %s", word, help_owners(opt).s);
 	refuse(p, "unknown %s option \"%s\"", p->scope.is_class ? "class" : "qdisc", word);
-	help_print(p->scope);
+	if (!p->listener)
+		help_print(p->scope);
 	return REFUSED;
-}
-
-static const struct synonym *find_synonym(const char *word)
-{
-	for (const struct synonym *synonym = synonyms; synonym->word; synonym++)
-		if (is(word, synonym->word))
-			return synonym;
-	return NULL;
 }
 
 static enum match take_word(struct parser *p)
 {
 	const char *word = *p->next++;
-	const struct synonym *synonym = find_synonym(word);
+	const struct synonym *synonym = synonym_find(word);
 	enum match match;
 
-	if (is(word, "help")) {
+	if (is(word, "help") && !p->listener) {
 		help_print(p->scope);
 		return REFUSED;
 	}
@@ -391,11 +397,16 @@ static enum match take_word(struct parser *p)
 	return match == NO_MATCH ? refuse_word(p, word) : match;
 }
 
-/* On failure, the reason has been written to stderr. Call request_free() in either case. */
-bool parse_request(struct request *req, struct scope scope, const char *dev, int argc, char **argv)
+/*
+ * The reason for a failure goes to @listener or, if that is NULL, to stderr. Call request_free()
+ * in either case.
+ */
+bool parse_request(struct request *req, struct scope scope, const char *dev,
+		   const struct listener *listener, int argc, char **argv)
 {
 	struct parser p = {
-		.req = req, .scope = scope, .dev = dev, .next = argv, .end = argv + argc,
+		.req = req, .scope = scope, .dev = dev, .listener = listener,
+		.next = argv, .end = argv + argc,
 	};
 
 	*req = (struct request){};
