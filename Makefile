@@ -14,7 +14,7 @@ TOOLS = $(MAKE) -C tc O='$(BUILD)/tc'
 MAKEFLAGS += --no-print-directory
 
 .PHONY: all modules tools install uninstall clean help have-headers have-compiler have-libnl \
-	have-ncurses demo check test test-debug test-next lint bench compare papers deb
+	have-ncurses have-libcsv demo check test test-debug test-next lint bench compare papers deb
 
 all: modules tools
 
@@ -62,11 +62,15 @@ have-ncurses: have-libnl
 	@$${PKG_CONFIG:-pkg-config} --exists ncursesw || { \
 		echo 'The rondo tool needs ncurses. On Debian: apt install libncurses-dev'; exit 1; } >&2
 
+have-libcsv: have-compiler
+	@$(CC) $(CPPFLAGS) -E -include csv.h -x c /dev/null >/dev/null 2>&1 || { \
+		echo 'The rondo tool needs libcsv. On Debian: apt install libcsv-dev'; exit 1; } >&2
+
 modules: have-headers
 	@scripts/build-modules . '$(MODULES)' $(MAKE) -C '$(KDIR)' modules
 	@echo 'The modules are in $(MODULES)/kernel'
 
-tools: have-ncurses
+tools: have-ncurses have-libcsv
 	+@$(TOOLS)
 
 install: all

@@ -25,9 +25,10 @@ LIBNL ?= libnl-3.0
 
 TOOL_PACKAGES := $(LIBNL) $(if $(filter 1,$(WITH_NCURSES)),ncursesw)
 TOOL_CFLAGS ?= $(shell $(PKG_CONFIG) --cflags $(TOOL_PACKAGES))
-TOOL_LIBS ?= $(shell $(PKG_CONFIG) --libs $(TOOL_PACKAGES))
+TOOL_LIBS ?= $(shell $(PKG_CONFIG) --libs $(TOOL_PACKAGES)) $(if $(filter 1,$(WITH_LIBCSV)),-lcsv)
 TOOL_FLAGS = -Itool -DWITH_NCURSES=$(WITH_NCURSES) -DWITH_LIBCSV=$(WITH_LIBCSV) $(TOOL_CFLAGS)
-LEFT_OUT := $(if $(filter 1,$(WITH_NCURSES)),,$(wildcard tool/top*.c tool/top/*.c))
+LEFT_OUT := $(if $(filter 1,$(WITH_NCURSES)),,$(wildcard tool/top*.c tool/top/*.c)) \
+	$(if $(filter 1,$(WITH_LIBCSV)),,$(addprefix config/file/,table.c csv_rows.c cells.c))
 
 CFLAGS ?= -O2 -g
 WARNINGS := -Wall -Wextra -Wno-unused-parameter -Wshadow -Wmissing-prototypes -Wformat=2

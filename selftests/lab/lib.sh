@@ -114,7 +114,7 @@ load_kernel() {
 	# shellcheck source=/dev/null
 	. "$lab/kernels/$kernel"
 
-	"$top/scripts/need-packages" build-essential pkg-config libnl-3-dev libncurses-dev \
+	"$top/scripts/need-packages" build-essential pkg-config libnl-3-dev libncurses-dev libcsv-dev \
 		busybox-static kmod cpio xz-utils zstd iproute2 iperf3 iputils-ping nftables \
 		ethtool jq tcpdump tmux python3 systemd "${packages[@]}"
 	mkdir -p "$cache"

@@ -5,6 +5,9 @@
 
 #include "tool.h"
 
+enum exit_status shape_run(int argc, char **argv);
+enum exit_status unshape_run(int argc, char **argv);
+enum exit_status apply_run(int argc, char **argv);
 enum exit_status tc_line_run(int argc, char **argv);
 enum exit_status tc_batch_run(int argc, char **argv);
 

@@ -146,7 +146,11 @@ static enum exit_status send_line(const struct tc_line *line, struct tcmsg tcm,
 	}
 
 	if (!netlink_request(msg, &answer)) {
-		report_error(line->place, "%s", answer.text);
+		if (!strcmp(answer.text, strerror(ENOENT)))
+			report_error(line->place, "%s has no such %s", line->dev,
+				     line->is_class ? "qdisc or class" : "qdisc");
+		else
+			report_error(line->place, "%s", answer.text);
 		return EXIT_TROUBLE;
 	}
 	if (*answer.text)

@@ -17,6 +17,9 @@ static const char usage[] =
 	"Usage: rondo stats [dev DEV] [--json | --prometheus]\n"
 	"       rondo top [dev DEV] [--interval SECONDS] [--sort COLUMN]\n"
 	"       rondo check [dev DEV]\n"
+	"       rondo shape [dev] DEV [KIND] [down RATE] [up RATE] [facing users] [OPTION...]\n"
+	"       rondo unshape [dev] DEV\n"
+	"       rondo apply [--dry-run] [--skip-missing] [dev DEV] [FILE...]\n"
 	"       rondo { qdisc | class } { add | change | replace | del } dev DEV ...\n"
 	"       rondo [-force] -batch FILE\n"
 	"       rondo --help | --version\n"
@@ -26,11 +29,14 @@ static const char usage[] =
 	"  stats   print every qdisc and class with its options, counters and delay\n"
 	"  top     show rates, drops and delay live in the terminal\n"
 	"  check   say why shaping is not doing what was meant, and what to type\n"
+	"  shape   shape a device in both directions, such as: eth0 down 90mbit up 19mbit\n"
+	"  unshape remove all that shape or apply made for a device\n"
+	"  apply   make the devices match the files, by default /etc/rondo/*.conf\n"
 	"  qdisc   take a line of tc, also where tc cannot load Rondo's plugins\n"
 	"  class   the same for a class; -batch reads such lines from a file\n"
 	"\n"
 	"Exit status: 0 success, 1 check found a problem, 2 wrong usage, 3 other failure.\n"
-	"See rondo(8), and tc-rondo(8) for how to set a qdisc up.\n";
+	"See rondo(8), rondo.conf(5) for the files, and tc-rondo(8) for the options.\n";
 
 static const struct option flags[] = {
 	{ "help",	no_argument,		NULL, 'h' },
@@ -47,6 +53,9 @@ static const struct {
 	const char *word;
 	enum exit_status (*run)(int argc, char **argv);
 } config_commands[] = {
+	{ "shape",	shape_run },
+	{ "unshape",	unshape_run },
+	{ "apply",	apply_run },
 	{ "qdisc",	tc_line_run },
 	{ "class",	tc_line_run },
 	{ "-batch",	tc_batch_run },
@@ -209,8 +218,10 @@ static enum exit_status run(const struct command_line *line)
 int main(int argc, char **argv)
 {
 	struct command_line line = {};
+	/* After any command, a lone --help is left to getopt. */
+	bool wants_help = argc == 3 && (!strcmp(argv[2], "--help") || !strcmp(argv[2], "-h"));
 
-	for (size_t i = 0; argc > 1 && i < ARRAY_SIZE(config_commands); i++)
+	for (size_t i = 0; argc > 1 && !wants_help && i < ARRAY_SIZE(config_commands); i++)
 		if (!strcmp(argv[1], config_commands[i].word))
 			return flush_output(config_commands[i].run(argc - 1, argv + 1));
 

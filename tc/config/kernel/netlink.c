@@ -139,3 +139,31 @@ bool netlink_request(struct nl_msg *msg, struct answer *answer)
 {
 	return netlink_ask(msg, NULL, NULL, answer);
 }
+
+struct tc_dump {
+	int ifindex;
+	tc_function *take;
+	void *arg;
+};
+
+static void take_tc(struct nlmsghdr *n, void *arg)
+{
+	const struct tcmsg *tcm = nlmsg_data(n);
+	const struct tc_dump *dump = arg;
+	struct nlattr *tb[TCA_MAX + 1];
+
+	if (!nlmsg_parse(n, sizeof(*tcm), tb, TCA_MAX, NULL) && tb[TCA_KIND] &&
+	    tcm->tcm_ifindex == dump->ifindex)
+		dump->take(tcm, tb, dump->arg);
+}
+
+/* Passes the qdiscs, classes or filters of one device to @take. Ends the program on an error. */
+void netlink_tc_dump(int type, int ifindex, uint32_t parent, tc_function *take, void *arg)
+{
+	struct tcmsg tcm = { .tcm_ifindex = ifindex, .tcm_parent = parent };
+	struct tc_dump dump = { ifindex, take, arg };
+	struct answer answer;
+
+	if (!netlink_ask(netlink_tc_message(type, NLM_F_DUMP, tcm, NULL), take_tc, &dump, &answer))
+		die(EXIT_TROUBLE, "cannot read the qdiscs: %s", answer.text);
+}

@@ -20,6 +20,7 @@ struct answer {
 };
 
 typedef void dump_function(struct nlmsghdr *n, void *arg);
+typedef void tc_function(const struct tcmsg *tcm, struct nlattr **tb, void *arg);
 
 struct nl_msg *netlink_message(int type, int flags, const void *header, size_t len);
 struct nl_msg *netlink_tc_message(int type, int flags, struct tcmsg tcm, const char *kind);
@@ -31,5 +32,6 @@ void netlink_put_options(struct nl_msg *msg, struct scope scope, const struct at
 struct nlattr *netlink_nest(struct nl_msg *msg, int type);
 bool netlink_ask(struct nl_msg *msg, dump_function *take, void *arg, struct answer *answer);
 bool netlink_request(struct nl_msg *msg, struct answer *answer);
+void netlink_tc_dump(int type, int ifindex, uint32_t parent, tc_function *take, void *arg);
 
 #endif

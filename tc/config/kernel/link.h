@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Network devices: looking one up, and making and deleting an ifb. */
+#ifndef RONDO_LINK_H
+#define RONDO_LINK_H
+
+#include "netlink.h"
+
+struct link {
+	char name[IF_NAMESIZE];
+	int ifindex;		/* 0 if there is no such device */
+	unsigned int mtu;
+	unsigned int rx_queues;
+	bool is_up;
+	bool is_ifb;
+};
+
+struct link link_find(const char *name);
+bool link_add_ifb(struct link *ifb, const struct link *like, struct answer *answer);
+bool link_raise(const struct link *link, unsigned int mtu, struct answer *answer);
+bool link_delete(const struct link *link, struct answer *answer);
+
+#endif
