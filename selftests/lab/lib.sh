@@ -116,7 +116,7 @@ load_kernel() {
 
 	"$top/scripts/need-packages" build-essential pkg-config libnl-3-dev libncurses-dev libcsv-dev \
 		busybox-static kmod cpio xz-utils zstd iproute2 iperf3 iputils-ping nftables \
-		ethtool jq tcpdump tmux python3 systemd "${packages[@]}"
+		ethtool jq strace tcpdump tmux python3 systemd "${packages[@]}"
 	mkdir -p "$cache"
 	exec {lock}>"$cache.lock"
 	flock "$lock"

@@ -10,8 +10,10 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from harness import case, tcp, udp
-from harness.manual import blocks, put_in_use
+from harness.manual import blocks, etc_rondo, put_in_use
+from harness.network import address
 
+PAGE = "Documentation/recipes-hrr.md"
 PLANS = ((1, 25), (2, 100), (5, 300))
 FIRST = 1000    # subscriber; subscriber FIRST + n is host n + 1
 
@@ -34,49 +36,51 @@ def make_tree(scale):
     return {i: Node(n.parent, n.rate * scale, n.ceil * scale) for i, n in tree.items()}
 
 
-def attempt(net, heading, index=0, **variables):
-    """Run one of the page's blocks on the router."""
-    script = "".join(f"{name}={value}\n" for name, value in variables.items())
-    script += blocks("Documentation/recipes-hrr.md", heading)[index]
+def attempt(net, heading):
+    """Run the first block under that heading on the router."""
+    script = blocks(PAGE, heading)[0]
     return net.router.attempt(["bash", "-eo", "pipefail", "-c", "DEV=r1 FIELD=src_ip\n" + script])
 
 
-def recipe(net, heading, index=0, **variables):
-    done = attempt(net, heading, index, **variables)
+def recipe(net, heading):
+    done = attempt(net, heading)
     assert done.returncode == 0, done.stderr[-1000:]
     return done
 
 
+def files(tree, link):
+    """The page's isp.conf for r0 and r1, and a table in which each node is named by its number."""
+    conf, = blocks(PAGE, "Load the tree", "text")
+    conf = conf.replace("eth1", "r0").replace("eth0", "r1").replace("10gbit", f"{link}mbit")
+    table = "name,parent,rate,ceil,address\n"
+    for i, n in tree.items():
+        host = i - FIRST + 1
+        table += (f"{i},{n.parent or ''},{n.rate * 1000:.0f}kbit,{n.ceil * 1000:.0f}kbit,"
+                  f"{address(3, host) if host > 0 else ''}\n")
+    return {"isp.conf": conf, "subscribers.csv": table}
+
+
 def load(net, tree, link):
-    with tempfile.NamedTemporaryFile("w") as export:
-        export.write("id,parent,minimum,maximum,address\n")
-        for i, n in tree.items():
-            host = i - FIRST + 1
-            address = f"10.3.{host >> 8}.{host & 255}" if host > 0 else ""
-            export.write(f"{i},{n.parent},{n.rate * 1000:.0f}kbit,{n.ceil * 1000:.0f}kbit,"
-                         f"{address}\n")
-        export.flush()
-        return recipe(net, "Load the tree", EXPORT=export.name, LINK=f"{link}mbit").stderr
+    """Returns what rondo printed, and its CPU time."""
+    with etc_rondo(files(tree, link)):
+        start = sum(os.times()[2:4])
+        done = net.router.attempt(*blocks(PAGE, "Load the tree"))
+        assert done.returncode == 0, done.stderr[-1000:]
+        return done, sum(os.times()[2:4]) - start
 
 
-@case(kinds=("hrr",))
-def export_from_a_spreadsheet(t):
+@case(kinds=["hrr"], kernels=["uml"])
+def the_printed_table(t):
     net = t.network()
     put_in_use(net.router, "r1")
-    text = ('\ufeffID;Parent;Minimum;Maximum;Address\r\n1;0;10 Mbit;20 Mbit;\r\n;;;;\r\n'
-            '"2";"1";"1mbit";"5mbit";"10.3.0.1"\r\n')
-    with tempfile.NamedTemporaryFile("w", encoding="utf-8") as export:
-        print(text, end="", file=export, flush=True)
-        recipe(net, "Load the tree", EXPORT=export.name, LINK="100mbit")
-        t.equal("ceilings", {minor: c.options["ceil"] for minor, c in net.classes().items()},
-                {1: 2_500_000, 2: 625_000})
-
-        before = net.router.configuration()
-        print("3;1;1mbit;5mbit;\r\nTotal;;12;30;", file=export, flush=True)
-        done = attempt(net, "Load the tree", EXPORT=export.name, LINK="50mbit")
-        t.check(done.returncode, "a line of totals was accepted")
-        t.contains(done.stderr, "line 6 needs two ids")
-        t.equal("configuration", net.router.configuration(), before)
+    table, = blocks(PAGE, "An ISP with 5,000 subscribers", "csv")
+    with etc_rondo({**files({}, 10000), "subscribers.csv": table}):
+        recipe(net, "Load the tree")
+        t.equal("output", recipe(net, "Change, add and remove subscribers").stdout.count(
+            ": unchanged"), 4)
+    t.equal("ceilings of Ada Lovelace",
+            [net.router.class_stats(dev)[3].options["ceil"] / 125000 for dev in ("r0", "r1")],
+            [25, 5])
 
 
 def fair_rates(tree, link, busy):
@@ -109,24 +113,22 @@ def subscriber(stream, i, **settings):
 def finish(t, net):
     """The usual check of the backlog would read every class, and slowly."""
     t.leave_backlog()
-    net.tc("qdisc del dev r1 root")
+    net.tc("qdisc del dev r0 root", "qdisc del dev r1 root")
 
 
 @case(kinds=["hrr"], timeout=600)
 def an_ordinary_day(t):
     net, tree = t.network(rtt=20), make_tree(1)
-    # CPU time, since the clock jumps while bash and awk are fetched from the host.
-    start = sum(os.times()[2:4])
-    warnings = load(net, tree, 10000)
-    t.record("loading 5,110 classes and 5,000 filters", sum(os.times()[2:4]) - start, "s")
+    done, seconds = load(net, tree, 10000)
+    t.record("loading 5,110 classes in both directions", seconds, "s")
     t.equal("classes", net.stats().stats["classes"], len(tree))
-    t.contains(warnings, "1:6e is oversold by 81mbit")
+    t.contains(done.stderr, 'subscribers.csv:2: warning: r1 up: "1" is oversold by ')
 
-    # At 1:6e, 17 plans of 1, 17 of 2 and 16 of 5 Mbit/s share 50. The first is 1:5dc.
+    # At 110, 17 plans of 1, 17 of 2 and 16 of 5 Mbit/s share 50. The first is 1500.
     short = set(recipe(net, "Find the plans that are short").stdout.split())
     at_worst = fair_rates(tree, 10000, range(FIRST, FIRST + 5000))
     t.equal("wrongly listed as short, or not",
-            short ^ {f"1:{i:x}" for i, node in tree.items() if at_worst[i] < node.rate}, set())
+            short ^ {str(i) for i, node in tree.items() if at_worst[i] < node.rate}, set())
 
     call = dict(pps=100, size=200)
     idle, = net.run(0.1, subscriber(udp, 1500, **call))
@@ -136,25 +138,30 @@ def an_ordinary_day(t):
     t.at_most("against the plan", (test.rate + during.rate) / 25, 1.01)
     t.at_most("a download adds to the call", during.delay_max - idle.delay_max, 10, "ms")
 
-    # 1:5dc floods a full access point, while plans change and a monitor reads everything.
+    # 1500 floods a full access point, while plans change and a monitor reads everything.
     neighbours = (subscriber(udp, 1501, rate=10), subscriber(udp, 1502, rate=25),
                   subscriber(udp, 1503, **call), subscriber(udp, 1000, pps=100))
-    traffic = net.start(1.5, subscriber(udp, 1500, rate=30, flows=100), *neighbours, warmup=0.1)
-    recipe(net, "Change, add and remove subscribers")
+    tree[1000] = Node(100, 2, 100)
+    done, seconds = load(net, tree, 10000)
+    t.record("changing one plan", seconds, "s")
+    t.equal("summary", done.stdout.count(": 1 class changed\n"), 2)
+    tree[1000], tree[8192] = Node(100, 2, 90), tree.pop(1001)
+    traffic = net.start(3, subscriber(udp, 1500, rate=30, flows=100), *neighbours, warmup=0.1)
+    load(net, tree, 10000)
     start = time.monotonic()
     dump = net.router.run("rondo stats dev r1 --json")
     t.record("JSON dump of all classes", time.monotonic() - start, "s")
-    t.at_most("the changes and the dump ended at", traffic.now(), 1.5, "s")
+    t.at_most("the changes and the dump ended at", traffic.now(), 3, "s")
     flood, *others = traffic.wait()
     t.equal("lost by the neighbours", [r.lost for r in others], [0] * 4)
     t.near("access point", flood.rate + sum(r.rate for r in others[:3]), 50, 0.01, "Mbit/s")
     t.at_most("delay of a neighbour's call", others[2].delay_max, 10, "ms")
 
-    classes = {c["handle"]: c for c in json.loads(dump)[0]["classes"]}
+    classes = {c["options"]["name"]: c for c in json.loads(dump)[0]["classes"]}
     t.equal("classes in the dump", len(classes), len(tree))
-    t.check("1:2000" in classes and "1:3e9" not in classes, "no subscriber came and went")
-    t.equal("new plan", classes["1:3e8"]["options"]["ceil_bits_per_s"], 100_000_000)
-    stats = classes["1:5dc"]["stats"]
+    t.check("8192" in classes and "1001" not in classes, "no subscriber came and went")
+    t.equal("new plan", classes["1000"]["options"]["ceil_bits_per_s"], 90_000_000)
+    stats = classes["1500"]["stats"]
     t.near("assured", stats["assured_bits_per_s"], 50e6 / 131, 0.001, "bit/s")
     t.check({"bytes", "drops", "ecn_marks", "backlog", "delay_p99_us"} <= set(stats), str(stats))
     finish(t, net)

@@ -4,9 +4,7 @@
 Each runs on a new device, and on ones that are in use.
 """
 import re
-import shlex
 import tempfile
-from pathlib import Path
 
 from harness import KINDS, case
 from harness.cases import TOP
@@ -77,30 +75,5 @@ def every_other_page(t):
     t.check(len(examples) >= 5, f"only these were found: {examples}")
     for example in examples:
         for host in run_examples(t, [example]):
-            t.check("tc qdisc" not in example or host.configuration(), f"no qdisc after {example}")
-
-
-@case()
-def systemd_unit(t):
-    """systemd enables and loads the unit, and the commands that it finds there are run."""
-    page = TOP / "Documentation/install.md"
-    enable, = (block for block in blocks(page) if "systemctl" in block)
-    lines = re.search(r"^# /etc/rondo/eth0.tc\n(.*?)^```", page.read_text(), re.M | re.S)[1]
-    Path("/etc/systemd/system/rondo@.service").write_text(*blocks(page, language="ini"))
-    Path("/etc/rondo").mkdir(exist_ok=True)
-
-    host = t.namespace()
-    for dev, escaped in ("eth0", "eth0"), ("br-lan.7", "br\\x2dlan.7"):
-        host.ip(f"link add {dev} type dummy")
-        put_in_use(host, dev)
-        Path(f"/etc/rondo/{dev}.tc").write_text(lines.replace("eth0", dev))
-        host.sh(f"DEV={dev}\n" + enable.replace("sudo systemctl enable --now",
-                                                "systemctl --root=/ enable"))
-        device = f"sys-subsystem-net-devices-{escaped}.device"
-        unit, = Path(f"/etc/systemd/system/{device}.wants").iterdir()
-        loaded = host.run(["env", "SYSTEMD_LOG_LEVEL=debug", "systemd-analyze", "verify",
-                           "--man=no", "--generators=no", unit.name])
-        t.contains(loaded, f"BindsTo: {device}")
-        for command in re.findall(r"ExecStart\w*:\s+Command Line: (.*)", loaded):
-            host.run(shlex.split(command))
-        t.equal("bandwidth", host.qdisc_stats(dev).options["bandwidth"], 19 * 125000)
+            t.check(not re.search("tc qdisc|rondo shape", example) or host.configuration(),
+                    f"no qdisc after {example}")

@@ -5,10 +5,12 @@ import os
 import time
 
 from harness import case, peers, tcp, udp
-from harness.manual import BLOCKED_PORT, blocks, put_in_use
+from harness.manual import BLOCKED_PORT, blocks, etc_rondo, put_in_use
 
 WORK, HOUSEHOLD, GUEST = 1, 2, 257     # hosts
-VARIABLES = "WAN=r1 WORK=10.3.0.1 GUESTS=10.3.1.0/24 WORK6=fd03::1 GUESTS6=fd03::100/120"
+# The page's device and addresses, and the harness's
+HERE = {"eth0": "r1", "192.168.1.10,fd00:1::10": "10.3.0.1,fd03::1",
+        "192.168.2.0/24,fd00:2::/64": "10.3.1.0/24,fd03::100/120"}
 IFB = "ifb4r1"
 HOME, CLASSES = "Home router", "Work, household and guests"
 CALL = dict(pps=50, size=214, host=4)
@@ -28,13 +30,16 @@ POLICY = """table ip routing {
 }"""
 
 
-def recipe(t, netns, *headings):
-    """Run the shell blocks under those headings, in one shell."""
-    found = [blocks("Documentation/recipes.md", heading) for heading in headings]
-    t.check(all(found), f"no commands under one of {headings}")
-    done = netns.attempt(["bash", "-ec",
-                          f"cd /run; {VARIABLES} KIND={t.kind}\n" + "".join(sum(found, []))])
-    t.check(not done.returncode and not done.stderr, f"{headings}: {done}")
+def recipe(t, netns, heading):
+    """Run the shell blocks under that heading in one shell, with its text as a file to apply."""
+    script, conf = ("".join(blocks("Documentation/recipes.md", heading, language))
+                    for language in ("sh", "text"))
+    t.check(script, f"no commands under {heading}")
+    for theirs, ours in HERE.items():
+        conf = conf.replace(theirs, ours)
+    with etc_rondo({"home.conf": conf}):
+        done = netns.attempt(["bash", "-ec", f"cd /run; WAN=r1 KIND={t.kind}\n{script}"])
+    t.check(not done.returncode and not done.stderr, f"{heading}: {done}")
     return done.stdout
 
 
@@ -56,7 +61,7 @@ def busy_time():
 
 def home(t, classes=False, **options):
     net = router_in_use(t, nat=True, **options)
-    recipe(t, net.router, HOME, *([CLASSES] if classes else []))
+    recipe(t, net.router, CLASSES if classes else HOME)
     return net
 
 
@@ -133,7 +138,7 @@ def home_hook(t):
         if lose:
             t.equal("lost meanwhile", [result.lost for result in traffic.stop()], [0, 0])
             net.tc("qdisc del dev r1 root", "qdisc del dev r1 ingress")
-        recipe(t, net.router, HOME, CLASSES)
+        recipe(t, net.router, CLASSES)
         t.equal("settings", settings(), first)
     check_classes(t, net, ipv6=False)
 

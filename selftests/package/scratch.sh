@@ -43,18 +43,19 @@ add_kernel() {
 	echo "$release"
 }
 
-# boot KERNEL COMMAND...: run it in a guest whose root is the scratch root, with none of the lab's
-# help: no checkout, no modules but the installed ones, no environment.
+# boot KERNEL SHIFT SCRIPT [ARG...]: run a script of this directory in a guest whose root is the
+# scratch root, with none of the lab's help: no checkout, no modules but the installed ones, no
+# environment. An instruction takes 2^SHIFT ns.
 boot() {
-	local kernel=$1
-	shift
+	local kernel=$1 clock=$2 script=$3
+	shift 3
 	"$guest" -k "$kernel" -b
-	cp "$top/selftests/package/in-guest" "$root/tmp/"
+	cp "$top"/selftests/package/{guest.sh,"$script"} "$root/tmp/"
 	# shellcheck disable=SC2016
-	inside XDG_CACHE_HOME="${caches%/*}" "$guest" -k "$kernel" -n -i 2 bash -ec '
+	inside XDG_CACHE_HOME="${caches%/*}" "$guest" -k "$kernel" -n -i "$clock" -t 600 bash -ec '
 		umount "/lib/modules/$(uname -r)"
 		mount -t tmpfs hidden "$0"
-		exec env -i -C / PATH=/usr/local/bin:/usr/sbin:/usr/bin /tmp/in-guest "$@"' "$top" "$@"
+		exec env -i -C / PATH=/usr/local/bin:/usr/sbin:/usr/bin "$@"' "$top" "/tmp/$script" "$@"
 }
 
 # What the scratch root has that this machine lacks, and depmod's index by content. The records

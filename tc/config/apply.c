@@ -66,12 +66,14 @@ static enum exit_status refuse(void)
 
 static enum exit_status apply_shapes(const struct shapes *shapes, const struct apply_flags *flags)
 {
-	struct port *ports = pool_alloc(shapes->count, sizeof(*ports)), *end = ports + shapes->count;
+	struct port *ports = pool_alloc(shapes->count, sizeof(*ports));
+	const struct port *end = ports + shapes->count;
 	enum exit_status status = EXIT_OK;
 
 	for (struct port *port = ports; port < end; port++) {
 		port_read(port, shapes->shape[port - ports]);
-		if (!check_present(port, flags) || !check_distinct(ports, port) || !port_check(port))
+		if (!check_present(port, flags) || !check_distinct(ports, port) ||
+		    !port_check(port))
 			return refuse();
 	}
 
@@ -144,7 +146,8 @@ static struct words parse_apply(struct apply_flags *flags, int argc, char **argv
 		else if (!strcmp(argv[i], "--skip-missing"))
 			flags->skip_missing = true;
 		else if (argv[i][0] == '-')
-			die(EXIT_USAGE, "\"apply\" has no option \"%s\"", name_printable(argv[i]).s);
+			die(EXIT_USAGE, "\"apply\" has no option \"%s\"",
+			    name_printable(argv[i]).s);
 		else if (strcmp(argv[i], "dev"))
 			words_add(&files, argv[i]);
 		else if (flags->dev || ++i == argc)

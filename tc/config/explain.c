@@ -39,6 +39,7 @@ static const char *explain_one(const struct plan *plan, const char *text, int er
 {
 	const struct shape_class *first = NULL;
 	char told[2048] = "", *end = told, *stop = told + sizeof(told) - sizeof(struct text);
+	const char *dev = plan->shape->dev, *dir = direction_names[plan->dir];
 	struct place place;
 
 	while (*text && !is_boundary(text) && end < stop) {
@@ -58,11 +59,11 @@ static const char *explain_one(const struct plan *plan, const char *text, int er
 
 	place = first ? first->place : plan->shape->place;
 	if (error)
-		report_error(place, "%s %s: %s%s", plan->shape->dev, direction_names[plan->dir], told,
+		report_error(place, "%s %s: %s%s", dev, dir, told,
 			     error == ENOENT && plan->is_new && !first ?
 			     "; \"rondo check\" tells whether the modules are installed" : "");
 	else
-		report_warning(place, "%s %s: %s", plan->shape->dev, direction_names[plan->dir], told);
+		report_warning(place, "%s %s: %s", dev, dir, told);
 	return is_boundary(text) ? text + strlen(SEPARATOR) : text;
 }
 

@@ -119,7 +119,8 @@ static bool can_keep(const struct plan *plan, struct live *live)
 {
 	const struct attrs *config = &plan->shape->config[plan->dir];
 
-	if (live->type != plan->shape->type || live->root_handle != SHAPE_HANDLE || live->has_stab ||
+	if (live->type != plan->shape->type || live->root_handle != SHAPE_HANDLE ||
+	    live->has_stab ||
 	    live->config.value[TCA_RONDO_DIFFSERV] != config->value[TCA_RONDO_DIFFSERV])
 		return false;
 	live_read_classes(live);

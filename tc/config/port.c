@@ -99,7 +99,8 @@ static bool check_wiring(const struct port *port)
 	struct place place = port->shape->place;
 
 	if (ifb->ifindex && !ifb->is_ifb)
-		return report_error(place, "%s needs the name %s for its ifb, but another device has it",
+		return report_error(place,
+				    "%s needs the name %s for its ifb, but another device has it",
 				    dev->name, ifb->name);
 	if (redirect->pref_is_taken)
 		return report_error(place,
@@ -181,15 +182,17 @@ bool port_commit(const struct port *port)
 {
 	const struct side *egress = &port->egress;
 
-	return (egress->is_shaped ? commit_plan(egress, &egress->live) : delete_root(port, egress)) &&
-	       (port->ingress.is_shaped ? shape_ingress(port) : unshape_ingress(port));
+	if (egress->is_shaped ? !commit_plan(egress, &egress->live) : !delete_root(port, egress))
+		return false;
+	return port->ingress.is_shaped ? shape_ingress(port) : unshape_ingress(port);
 }
 
 static void print_side(const struct port *port, const struct side *side, bool in_detail)
 {
 	bool is_ingress = side == &port->ingress;
 	bool wires = is_ingress && !(port->redirect.works && ifb_is_ready(port));
-	struct text wiring = text_printf("redirected through %s", name_printable(side->link.name).s);
+	struct text wiring = text_printf("redirected through %s",
+					 name_printable(side->link.name).s);
 
 	if (side->is_shaped) {
 		summary_print(&side->plan, wires ? wiring.s : NULL);
@@ -205,5 +208,6 @@ static void print_side(const struct port *port, const struct side *side, bool in
 void port_print(const struct port *port, bool in_detail)
 {
 	for (enum direction dir = DOWN; dir < DIRECTIONS; dir++)
-		print_side(port, port->egress.dir == dir ? &port->egress : &port->ingress, in_detail);
+		print_side(port, port->egress.dir == dir ? &port->egress : &port->ingress,
+			   in_detail);
 }

@@ -96,8 +96,8 @@ static void print_step(const struct plan *plan, const struct step *step)
 	if (!class) {
 		const char *name = step->old->config.text;
 
-		printf("  delete %s\n",
-		       *name ? name_for_tc(name).s : handle_text(SHAPE_HANDLE | step->old->minor).s);
+		printf("  delete %s\n", *name ? name_for_tc(name).s :
+						handle_text(SHAPE_HANDLE | step->old->minor).s);
 		return;
 	}
 	printf("  %s %s", !step->old ? "add" : step->moves ? "move" : "change",

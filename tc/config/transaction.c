@@ -32,8 +32,9 @@ static bool attach(const struct plan *plan, int ifindex, uint32_t handle, struct
 /* Linux replaces a qdisc only by one with another handle, so a stand-in may have to come first. */
 static bool replace_root(const struct plan *plan, const struct live *live, struct answer *answer)
 {
-	return (!live->handle_is_taken || attach(plan, live->ifindex, live->spare_handle, answer)) &&
-	       attach(plan, live->ifindex, SHAPE_HANDLE, answer);
+	if (live->handle_is_taken && !attach(plan, live->ifindex, live->spare_handle, answer))
+		return false;
+	return attach(plan, live->ifindex, SHAPE_HANDLE, answer);
 }
 
 static void put_step(struct nl_msg *msg, const struct plan *plan, const struct step *step)
@@ -77,7 +78,8 @@ static bool send_batch(const struct plan *plan, int ifindex, bool dry_run, struc
 	bool more;
 
 	do {
-		struct nl_msg *msg = root_message(RTM_NEWQDISC, 0, ifindex, SHAPE_HANDLE, type->name);
+		struct nl_msg *msg = root_message(RTM_NEWQDISC, 0, ifindex, SHAPE_HANDLE,
+						  type->name);
 		struct nlattr *nest = netlink_nest(msg, TCA_OPTIONS);
 
 		while (sent < plan->step_count && nlmsg_hdr(msg)->nlmsg_len < NETLINK_PART_BYTES)

@@ -12,8 +12,9 @@ from rig import KINDS, SOURCE, STATS, qdisc, refusal, rondo, sent, strict_json, 
 @cache
 def page(name):
     result = subprocess.run(
-        ["man", "--warnings=w", "-l", SOURCE / f"Documentation/man/{name}.8"], capture_output=True,
-        text=True, check=True, env={**os.environ, "MANWIDTH": "80", "LC_ALL": "C.UTF-8"})
+        ["man", "--warnings=w", "-l", *SOURCE.glob(f"Documentation/man/{name}.[58]")],
+        capture_output=True, text=True, check=True,
+        env={**os.environ, "MANWIDTH": "80", "LC_ALL": "C.UTF-8"})
     assert not result.stderr, result.stderr
     return result.stdout
 
@@ -29,7 +30,7 @@ def keys(value):
 
 
 def test_pages_fit_a_terminal():
-    for name in ("rondo", "tc-rondo", *(f"tc-{kind}" for kind in KINDS)):
+    for name in ("rondo", "rondo.conf", "tc-rondo", *(f"tc-{kind}" for kind in KINDS)):
         assert not [line for line in page(name).splitlines() if len(line) > 80], name
 
 
@@ -40,7 +41,7 @@ def test_every_word_of_help_is_described():
             rows, _, presets = "\n".join(refusal(f"{what} {kind} help")[1:-1]).partition("Links")
             syntax = re.findall(r"^  (\S+(?: \S+)*)", rows, re.M) + re.split(r".*:", presets)
             assert words(" ".join(syntax)) <= described, words(" ".join(syntax)) - described
-    assert set(re.findall(r"--\w+", rondo("--help"))) <= words(page("rondo"))
+    assert set(re.findall(r"--[\w-]+", rondo("--help"))) <= words(page("rondo"))
 
 
 def test_every_key_is_described():

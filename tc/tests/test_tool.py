@@ -158,7 +158,10 @@ def complete(*words):
 
 
 def test_completion():
-    assert complete("") == ["stats", "top", "check", "--help", "--version"]
+    assert complete("") == ["stats", "top", "check", "shape", "unshape", "apply", "qdisc", "class",
+                            "--help", "--version"]
+    assert "lo" in complete("shape", "") and complete("shape", "lo", "d") == ["down"]
+    assert complete("apply", "--d") == ["--dry-run"] and complete("apply", "/et") == ["/etc"]
     assert complete("stats", "--p") == ["--prometheus"]
     assert complete("top", "dev", "lo", "") == ["--interval", "--sort"]
     assert "lo" in complete("check", "dev", "l")
@@ -175,6 +178,8 @@ def test_install_and_uninstall():
             return {str(path)[len(root):] for path in Path(root).rglob("*") if path.is_file()}
 
         assert make("install") == {
+            "/usr/share/man/man5/rondo.conf.5", "/usr/lib/udev/rules.d/90-rondo.rules",
+            *(f"/usr/lib/systemd/system/{name}.service" for name in ("rondo", "rondo-device@")),
             "/usr/bin/rondo", "/usr/share/bash-completion/completions/rondo",
             *(f"{default}/q_{kind}.so" for kind in KINDS), "/usr/share/man/man8/rondo.8",
             *(f"/usr/share/man/man8/tc-{name}.8" for name in (*KINDS, "rondo"))}

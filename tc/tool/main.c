@@ -2,7 +2,6 @@
 /* rondo: sets up Rondo's qdiscs and reads their state. Only the first needs privilege. */
 #include <errno.h>
 #include <getopt.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -69,26 +68,6 @@ struct command_line {
 	bool json;
 	bool prometheus;
 };
-
-void die(enum exit_status status, const char *fmt, ...)
-{
-	va_list args;
-
-	fputs("rondo: ", stderr);
-	va_start(args, fmt);
-	vfprintf(stderr, fmt, args);
-	va_end(args);
-	fputs(status == EXIT_USAGE ? "\nTry \"rondo --help\".\n" : "\n", stderr);
-	exit(status);
-}
-
-void *resize_array(void *array, size_t count, size_t size)
-{
-	array = reallocarray(array, count ?: 1, size);
-	if (!array)
-		die(EXIT_TROUBLE, "out of memory");
-	return array;
-}
 
 /* Turns a failed write, as on a full disk, into an error status instead of truncated output. */
 static enum exit_status flush_output(enum exit_status status)

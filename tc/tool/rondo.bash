@@ -15,17 +15,27 @@ _rondo_suggest() {
 	done
 }
 
-_rondo() {
+_rondo_devices() {
 	local path
+
+	for path in /sys/class/net/*/ /sys/class/net/.[!.]*/; do
+		[[ -d $path ]] || continue
+		path=${path%/}
+		_rondo_suggest "${path##*/}"
+	done
+}
+
+_rondo() {
+	local files
 
 	COMPREPLY=()
 	case ${COMP_WORDS[COMP_CWORD - 1]} in
 	dev)
-		for path in /sys/class/net/*/ /sys/class/net/.[!.]*/; do
-			[[ -d $path ]] || continue
-			path=${path%/}
-			_rondo_suggest "${path##*/}"
-		done
+		_rondo_devices
+		return
+		;;
+	facing)
+		_rondo_suggest line users
 		return
 		;;
 	--sort)
@@ -38,11 +48,28 @@ _rondo() {
 	esac
 
 	if ((COMP_CWORD == 1)); then
-		_rondo_suggest stats top check --help --version
+		_rondo_suggest stats top check shape unshape apply qdisc class --help --version
+		return
+	fi
+	if ((COMP_CWORD == 2)) && [[ ${COMP_WORDS[1]} == qdisc || ${COMP_WORDS[1]} == class ]]; then
+		_rondo_suggest add change replace del
+		return
+	elif [[ ${COMP_WORDS[1]} == *shape ]]; then
+		if ((COMP_CWORD == 2)); then
+			_rondo_devices
+		elif [[ ${COMP_WORDS[1]} == shape ]]; then
+			_rondo_suggest down up facing
+		fi
 		return
 	fi
 	[[ " ${COMP_WORDS[*]:0:COMP_CWORD} " == *" dev "* ]] || _rondo_suggest dev
 	case ${COMP_WORDS[1]} in
+	apply)
+		_rondo_suggest --dry-run --skip-missing
+		mapfile -t files < <(compgen -f -- "${COMP_WORDS[COMP_CWORD]}")
+		((${#files[@]} == 0)) || compopt -o filenames 2>/dev/null
+		COMPREPLY+=("${files[@]}")
+		;;
 	stats) _rondo_suggest --json --prometheus ;;
 	top) _rondo_suggest --interval --sort ;;
 	esac

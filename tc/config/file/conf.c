@@ -169,7 +169,7 @@ static bool read_file(struct shapes *shapes, const char *path, const char *only_
 	return ok && !lines.failed;
 }
 
-/* Fills @shapes from the files or, with @only_dev, skips the classes and shapes of other devices. */
+/* Fills @shapes from the files or, with @only_dev, skips the lines of other devices. */
 bool conf_read(struct shapes *shapes, struct words paths, const char *only_dev)
 {
 	bool ok = true;

@@ -50,7 +50,8 @@ static bool take_part(struct shape_class *class, enum direction dir, unsigned in
 		return report_error(class->place, "a %s in percent needs a rate on %s", word,
 				    class->parent ? "the parent" : "the shape line");
 	if (rate < RONDO_RATE_MIN)
-		return report_error(class->place, "a %s must be at least %s, and that part of %s is less",
+		return report_error(class->place,
+				    "a %s must be at least %s, and that part of %s is less",
 				    word, value_exact(VALUE_RATE, RONDO_RATE_MIN).s,
 				    value_exact(VALUE_RATE, whole).s);
 	attrs_clear(config, part_attr);
@@ -103,7 +104,8 @@ static bool check_siblings(const struct shape *shape, enum direction dir, unsign
 	}
 	for (unsigned int i = 0; i <= shape->class_count; i++) {
 		bool has = groups[i][1].count < groups[i][0].count;
-		const struct shape_class *odd = groups[i][has].first, *usual = groups[i][!has].first;
+		const struct shape_class *odd = groups[i][has].first;
+		const struct shape_class *usual = groups[i][!has].first;
 
 		if (odd)
 			return report_error(odd->place,
@@ -133,11 +135,12 @@ static bool check_addresses(const struct shape *shape)
 	size_t count = 0;
 
 	for (unsigned int i = 0; i < shape->class_count; i++) {
-		const struct attrs *config = shape->classes[i]->config;
+		const struct shape_class *class = shape->classes[i];
+		const struct attrs *config = class->config;
 
 		for (size_t n = 0; n < config->value[TCA_RONDO_ADDRESS]; n++) {
 			all = pool_grow(all, count, sizeof(*all));
-			all[count++] = (struct owned_prefix){ config->prefixes[n], shape->classes[i] };
+			all[count++] = (struct owned_prefix){ config->prefixes[n], class };
 		}
 	}
 	if (count)

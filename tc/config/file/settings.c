@@ -274,7 +274,8 @@ static bool take_shape_word(struct splitter *s, struct shape *shape)
 	if (!type)
 		return take_tc_word(s, word);
 	if (shape->type)
-		return report_error(s->place, "give one kind, not %s and %s", shape->type->name, word);
+		return report_error(s->place, "give one kind, not %s and %s", shape->type->name,
+				    word);
 	shape->type = type;
 	return true;
 }

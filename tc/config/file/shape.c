@@ -63,7 +63,8 @@ static bool check_name(struct place place, const char *name)
 		return report_error(place, "a name may have at most %d bytes, and \"%s\" has %zu",
 				    RONDO_NAME_MAX, name, strlen(name));
 	if (!strcmp(name, "none"))
-		return report_error(place, "a class cannot be called \"none\", which means no name");
+		return report_error(place,
+				    "a class cannot be called \"none\", which means no name");
 	return true;
 }
 

@@ -47,6 +47,7 @@ struct shapes {
 	struct shape **shape;
 	unsigned int count;
 	unsigned int class_count;
+	struct words tables;		/* the paths of those read so far */
 };
 
 extern const char *const direction_names[DIRECTIONS];

@@ -87,7 +87,17 @@ static struct column column_of(const char *title)
 	return (struct column){ VALUE, word };
 }
 
-static bool take_header(struct table *table)
+/* Several shapes may share a table, whose ignored columns are then named only once. */
+static bool is_first_reading(struct shapes *shapes, const char *path)
+{
+	for (int i = 0; i < shapes->tables.count; i++)
+		if (!strcmp(shapes->tables.word[i], path))
+			return false;
+	words_add(&shapes->tables, path);
+	return true;
+}
+
+static bool take_header(struct table *table, struct shapes *shapes)
 {
 	const struct csv_row *row = table->row;
 	char *ignored = pool_alloc(row->text_used + row->count * sizeof("\"\", "), 1);
@@ -108,10 +118,20 @@ static bool take_header(struct table *table)
 				return report_error(row->place, "two columns are called \"%s\"",
 						    column.word);
 	}
-	if (*ignored)
+	if (*ignored && is_first_reading(shapes, row->place.file))
 		report_warning(row->place, "these columns are no class words, and are ignored: %s",
 			       ignored);
 	return true;
+}
+
+/* What "no" means in the column @word, such as nocodel for codel. NULL if it is to omit @word. */
+static const char *opposite_of(const char *word)
+{
+	const struct opt *opt = parse_find_option(word);
+
+	if (opt->word || opt->attr == TCA_RONDO_FLOW_MODE)
+		return NULL;
+	return opt->names[opt->min + !strcmp(word, opt->names[opt->min])];
 }
 
 static bool take_cell(struct table *table, struct shape_class *class, size_t index)
@@ -128,8 +148,9 @@ static bool take_cell(struct table *table, struct shape_class *class, size_t ind
 		if (!cell_yes_or_no(cell, &yes))
 			return report_error(class->place, "\"%s\" takes yes or no, not \"%s\"",
 					    column->word, cell);
-		if (yes)
-			words_add(&class->words, column->word);
+		value = yes ? column->word : opposite_of(column->word);
+		if (value)
+			words_add(&class->words, value);
 		break;
 	case VALUE:
 		value = cell_value(settings_value_of(column->word), cell);
@@ -206,7 +227,7 @@ bool table_read(struct shapes *shapes, struct shape *shape, struct shape_class *
 		return false;
 	for (size_t i = 0; i < ARRAY_SIZE(rows); i++)
 		rows[i] = csv_row_new(separators[i]);
-	ok = find_header(&table, rows) && take_header(&table) &&
+	ok = find_header(&table, rows) && take_header(&table, shapes) &&
 	     take_rows(&table, shapes, shape, parent);
 	for (size_t i = 0; i < ARRAY_SIZE(rows); i++)
 		csv_row_free(rows[i]);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The answers are read here and not by libnl's callbacks, because those blur the errno and drop
- * the extended acknowledgement, in which Rondo's modules explain a refusal.
+ * the extended acknowledgment, in which Rondo's modules explain a refusal.
  */
 #include <errno.h>
 #include <string.h>

@@ -49,7 +49,8 @@ static int target_of(struct nlattr **tb)
 		if (!nla_strcmp(tb[TCA_KIND], action_lists[i].kind))
 			actions = nested(tb[TCA_OPTIONS], action_lists[i].attr);
 	for (int order = 0; actions && order <= TCA_ACT_MAX_PRIO; order++) {
-		struct nlattr *action = nested(actions, order), *kind = nested(action, TCA_ACT_KIND);
+		struct nlattr *action = nested(actions, order);
+		struct nlattr *kind = nested(action, TCA_ACT_KIND);
 		struct tc_mirred mirred = {};
 
 		if (!kind || nla_strcmp(kind, "mirred"))
@@ -96,11 +97,12 @@ static void read_filter(const struct tcmsg *tcm, struct nlattr **tb, void *arg)
 struct redirect redirect_read(const struct live *live, int ifb)
 {
 	struct reader reader = { .ifb = ifb };
+	int dev = live->ifindex;
 
 	if (live->hook)
-		netlink_tc_dump(RTM_GETTFILTER, live->ifindex, INGRESS_FILTERS, read_filter, &reader);
+		netlink_tc_dump(RTM_GETTFILTER, dev, INGRESS_FILTERS, read_filter, &reader);
 	if (live->hook == HOOK_CLSACT)
-		netlink_tc_dump(RTM_GETTFILTER, live->ifindex, EGRESS_FILTERS, read_filter, &reader);
+		netlink_tc_dump(RTM_GETTFILTER, dev, EGRESS_FILTERS, read_filter, &reader);
 	return reader.found;
 }
 
