@@ -160,6 +160,19 @@ def broken_wiring_is_mended(t):
 
 
 @case(**UML)
+def a_device_without_a_link_header(t):
+    """As ppp0 is."""
+    net = t.network()
+    for netns, here, there in (net.router, 1, 2), (net.receiver, 2, 1):
+        netns.ip(f"link add wan up type ipip local 10.2.0.{here} remote 10.2.0.{there}",
+                 f"address add 10.9.0.{here}/24 dev wan")
+    apply(net.router, "shape wan down 4mbit up 2mbit\n class a address 10.9.0.1\n")
+    net.router.run("ping -c 3 -i 0.1 10.9.0.2")
+    t.equal("packets", [net.router.class_stats(dev)[1].packets for dev in ("wan", "ifb4wan")],
+            [3, 3])
+
+
+@case(**UML)
 def obstacles_are_named(t):
     host, command = host_with(t, "r1", IFB), "rondo shape r1 down 4mbit up 2mbit"
     refused(t, host, command, IFB, "another device")
