@@ -117,8 +117,11 @@ def home_classes(t):
         return net.run(seconds, *(tcp(host=host, flows=8, reverse=True) for host in hosts),
                        warmup=1.5)
 
-    for result, rate in zip(download(3, WORK, HOUSEHOLD, GUEST), (51.4, 25.7, 12.9)):
-        t.near("all three busy", result.rate, rate, 0.05, "Mbit/s")
+    # Under "ingress" a class's share includes what CoDel drops, and the slowest loses the most.
+    for result, weight in zip(download(3, WORK, HOUSEHOLD, GUEST), (4, 2, 1)):
+        t.record("all three busy", result.rate, "Mbit/s")
+        t.near("with its drops", result.rate * (1 + result.resent / result.received),
+               90 * weight / 7, 0.02, "Mbit/s")
     t.near("guests alone", download(3, GUEST)[0].rate, 20, 0.05, "Mbit/s")
     t.near("household alone", download(2.5, HOUSEHOLD)[0].rate, 90, 0.05, "Mbit/s")
     judge_house(t, full_house(net))
