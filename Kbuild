@@ -10,10 +10,10 @@ rondo-core := main
 rondo-core += $(addprefix classify/,ack classifier headers link_layer nat prefixes tunnel wash)
 rondo-core += $(addprefix fq/,aqm evict fq leaf pool)
 rondo-core += $(addprefix shaper/,framing link)
-rondo-core += $(addprefix path/,ack_filter arrival drop gate graft layers levels state)
+rondo-core += $(addprefix path/,ack_filter arrival drop gate graft layers levels state watch)
 rondo-core += $(addprefix config/,addresses batch class_ops commit derive merge mtu names \
 		options placement plan presets qdisc_ops report request rules scopes share \
-		siblings stats transaction warnings)
+		siblings stats transaction warnings watchers)
 
 # RONDO_DEBUG=1 builds modules that check their own invariants.
 ifeq ($(RONDO_DEBUG),1)

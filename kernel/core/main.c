@@ -5,6 +5,7 @@
 #include "classify/headers.h"
 #include "config/mtu.h"
 #include "config/qdisc_ops.h"
+#include "config/watchers.h"
 #include "main.h"
 
 /* An idle class, with its kind's state and its two flows of the pool, must fit 1.25 KiB. */
@@ -46,12 +47,21 @@ EXPORT_SYMBOL_GPL(rondo_unregister);
 
 static int __init rondo_core_init(void)
 {
+	int err;
+
 	rondo_headers_init();
-	return rondo_mtu_init();
+	err = rondo_mtu_init();
+	if (err)
+		return err;
+	err = rondo_watchers_init();
+	if (err)
+		rondo_mtu_exit();
+	return err;
 }
 
 static void __exit rondo_core_exit(void)
 {
+	rondo_watchers_exit();
 	rondo_mtu_exit();
 	rondo_report_exit();
 }

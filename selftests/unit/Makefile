@@ -16,10 +16,11 @@ include common.mk
 flags_64 := -fsanitize=address,undefined -fno-sanitize-recover=all
 flags_32 := -m32 -msse2 -mfpmath=sse -fsanitize=undefined -fno-sanitize-recover=all
 
-# All six modules, for the programs that use core_rig.h. stand_in.c replaces what reads an skb.
+# All six modules, for the programs that use core_rig.h. stand_in.c replaces what reads an skb,
+# and generic netlink.
 modules := $(wildcard $(kernel)/*.c $(kernel)/core/*.c $(kernel)/core/*/*.c)
-core := $(patsubst $(kernel)/%.c,kernel/%.o,$(filter-out %/headers.c %/nat.c %/wash.c,$(modules))) \
-	core_rig.o stand_in.o
+replaced := %/headers.c %/nat.c %/wash.c %/watchers.c
+core := $(patsubst $(kernel)/%.c,kernel/%.o,$(filter-out $(replaced),$(modules))) core_rig.o stand_in.o
 
 # Only the programs that CASES can name are built.
 subjects := $(foreach c,$(CASES),$(firstword $(subst /, ,$(c))))

@@ -7,6 +7,7 @@
 #include "core/classify/headers.h"
 #include "core/classify/nat.h"
 #include "core/classify/wash.h"
+#include "core/config/watchers.h"
 
 struct stand_in stand_in = { .now = NSEC_PER_SEC };
 
@@ -160,6 +161,19 @@ void rtnl_kfree_skbs(struct sk_buff *head, struct sk_buff *tail)
 	assert(stand_in.rtnl);
 	tail->next = NULL;
 	kfree_skb_list_reason(head, SKB_DROP_REASON_QDISC_DROP);
+}
+
+int rondo_watchers_init(void)
+{
+	return 0;
+}
+
+void rondo_watchers_exit(void)
+{
+}
+
+void rondo_watchers_detach(struct rondo_sched *q)
+{
 }
 
 void rondo_headers_init(void)

@@ -12,6 +12,7 @@
 #include "qdisc_ops.h"
 #include "stats.h"
 #include "transaction.h"
+#include "watchers.h"
 
 /* Carry out the request in @opt, or keep it if it is a part of a batch and not the last. */
 static int rondo_request_qdisc(struct rondo_sched *q, const struct nlattr *opt, bool is_new,
@@ -102,6 +103,7 @@ static void rondo_destroy(struct Qdisc *sch)
 	struct rondo_class *cl, *next;
 
 	rondo_mtu_unfollow(q);
+	rondo_watchers_detach(q);
 	rondo_batch_discard(q);
 	rondo_link_stop(&q->link);
 	rondo_classifier_unbind(&q->classifier);

@@ -3,7 +3,7 @@
 #ifndef RONDO_PATH_COUNT_H
 #define RONDO_PATH_COUNT_H
 
-#include "sched.h"
+#include "watch.h"
 
 static inline u16 rondo_segs(const struct sk_buff *skb)
 {
@@ -59,6 +59,8 @@ static __always_inline void rondo_count_drop(const struct rondo_picker *picker,
 	cl->losses.drops[cause]++;
 	qdisc_qstats_drop(rondo_qdisc(q));
 	rondo_fold_drops(q);
+	if (unlikely(q->watches) && cause != RONDO_DROP_ACK)
+		rondo_watch_count_drop(q, cl, skb);
 	if (cl->entity.tell_drops && picker->drop)
 		picker->drop(q->priv, cl->priv, rondo_skb_cb(skb)->len);
 }

@@ -212,6 +212,7 @@ static __always_inline u64 rondo_dequeue_time(struct rondo_sched *q)
 static noinline struct sk_buff *rondo_dequeue(struct Qdisc *sch)
 {
 	struct rondo_sched *q = qdisc_priv(sch);
+	struct rondo_class *cl;
 	struct sk_buff *skb;
 	u64 now = rondo_dequeue_time(q);
 
@@ -222,8 +223,6 @@ static noinline struct sk_buff *rondo_dequeue(struct Qdisc *sch)
 
 	/* The loop ends, since each further round has dropped a packet or blocked something. */
 	do {
-		struct rondo_class *cl;
-
 		if (!rondo_link_allows(&q->link, now) || rondo_picker.idle(q->priv))
 			return rondo_take_lone(q, now);
 
@@ -236,6 +235,7 @@ static noinline struct sk_buff *rondo_dequeue(struct Qdisc *sch)
 		else
 			skb = rondo_take_from_leaf(q, cl, now);
 	} while (unlikely(!skb));
+	rondo_watch_sent(q, cl, skb);
 	return skb;
 }
 

@@ -64,6 +64,7 @@ static __always_inline struct sk_buff *rondo_lone_send(const struct rondo_picker
 	rondo_histogram_record(&cl->delay, RONDO_LIGHT, rondo_sojourn(skb, now), now);
 	rondo_charge_shaper(picker, q, cl, rondo_skb_cb(skb)->len, now);
 	skb_mark_not_on_list(skb);
+	rondo_watch_sent(q, cl, skb);
 	return skb;
 }
 

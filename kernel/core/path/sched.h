@@ -106,6 +106,7 @@ struct rondo_sched {
 	u64 release_at;			/* when a throttled or stalled class may be ready */
 	struct sk_buff *lone;		/* see lone.h */
 	struct rondo_class *lone_class;
+	struct rondo_watch *watches;	/* see watch.h */
 	struct rondo_fq fq;
 	struct rondo_link link;
 
