@@ -15,7 +15,8 @@
 static const char usage[] =
 	"Usage: rondo stats [dev DEV] [--json | --prometheus]\n"
 	"       rondo top [dev DEV] [--interval SECONDS] [--sort COLUMN]\n"
-	"       rondo check [dev DEV]\n"
+	"                 [--search TEXT] [--hosts | --class CLASS] [--once]\n"
+	"       rondo check [dev DEV] [--interval SECONDS | --totals]\n"
 	"       rondo shape [dev] DEV [KIND] [down RATE] [up RATE] [facing users] [OPTION...]\n"
 	"       rondo unshape [dev] DEV\n"
 	"       rondo apply [--dry-run] [--skip-missing] [dev DEV] [FILE...]\n"
@@ -26,7 +27,7 @@ static const char usage[] =
 	"Set up and watch the pdrr, srrplus, arr, hrr and wf qdiscs.\n"
 	"\n"
 	"  stats   print every qdisc and class with its options, counters and delay\n"
-	"  top     show rates, drops and delay live in the terminal\n"
+	"  top     show the rate, delay and loss of classes, hosts and flows, live\n"
 	"  check   say why shaping is not doing what was meant, and what to type\n"
 	"  shape   shape a device in both directions, such as: eth0 down 90mbit up 19mbit\n"
 	"  unshape remove all that shape or apply made for a device\n"
@@ -44,6 +45,11 @@ static const struct option flags[] = {
 	{ "prometheus",	no_argument,		NULL, 'p' },
 	{ "interval",	required_argument,	NULL, 'i' },
 	{ "sort",	required_argument,	NULL, 's' },
+	{ "search",	required_argument,	NULL, '/' },
+	{ "class",	required_argument,	NULL, 'c' },
+	{ "hosts",	no_argument,		NULL, 'H' },
+	{ "once",	no_argument,		NULL, '1' },
+	{ "totals",	no_argument,		NULL, 't' },
 	{}
 };
 
@@ -141,6 +147,21 @@ static void parse_command_line(struct command_line *line, int argc, char **argv)
 		case 's':
 			line->settings.sort = optarg;
 			break;
+		case '/':
+			line->settings.search = optarg;
+			break;
+		case 'c':
+			line->settings.class = optarg;
+			break;
+		case 'H':
+			line->settings.hosts = true;
+			break;
+		case '1':
+			line->settings.once = true;
+			break;
+		case 't':
+			line->settings.totals = true;
+			break;
 		case ':':
 			die(EXIT_USAGE, "%s needs a value", name_printable(arg).s);
 		default:
@@ -169,6 +190,7 @@ static enum exit_status stats_run(const struct command_line *line)
 
 static enum exit_status run(const struct command_line *line)
 {
+	const struct settings *given = &line->settings;
 	bool stats = !strcmp(line->command, "stats");
 	bool top = !strcmp(line->command, "top");
 
@@ -181,17 +203,16 @@ static enum exit_status run(const struct command_line *line)
 		    name_printable(line->command).s);
 	if (!stats && (line->json || line->prometheus))
 		die(EXIT_USAGE, "--json and --prometheus are options of \"stats\"");
-	if (!top && (line->settings.interval_ms || line->settings.sort))
-		die(EXIT_USAGE, "--interval and --sort are options of \"top\"");
+	if (!top && (given->sort || given->search || given->class || given->hosts || given->once))
+		die(EXIT_USAGE,
+		    "--sort, --search, --hosts, --class and --once are options of \"top\"");
+	if (stats && given->interval_ms)
+		die(EXIT_USAGE, "--interval is an option of \"top\" and \"check\"");
+	if ((stats || top) && given->totals)
+		die(EXIT_USAGE, "--totals is an option of \"check\"");
 	if (stats)
 		return stats_run(line);
-	if (!top)
-		return check_run(&line->settings);
-#if WITH_NCURSES
-	return top_run(&line->settings);
-#else
-	die(EXIT_TROUBLE, "this rondo was built without ncurses, and has no \"top\"");
-#endif
+	return top ? top_run(given) : check_run(given);
 }
 
 int main(int argc, char **argv)

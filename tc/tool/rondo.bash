@@ -39,10 +39,11 @@ _rondo() {
 		return
 		;;
 	--sort)
-		_rondo_suggest class rate share ceil flows queue drops marks p50 p99 max bound
+		_rondo_suggest class rate share ceil flows queue drops loss marks p50 p99 max \
+			bound name address
 		return
 		;;
-	--interval)
+	--interval | --search | --class)
 		return
 		;;
 	esac
@@ -71,7 +72,8 @@ _rondo() {
 		COMPREPLY+=("${files[@]}")
 		;;
 	stats) _rondo_suggest --json --prometheus ;;
-	top) _rondo_suggest --interval --sort ;;
+	top) _rondo_suggest --interval --sort --search --hosts --class --once ;;
+	check) _rondo_suggest --interval --totals ;;
 	esac
 }
 

@@ -17,7 +17,12 @@ enum exit_status {
 struct settings {
 	const char *dev;	/* NULL for all devices */
 	const char *sort;
+	const char *search;
+	const char *class;
 	unsigned int interval_ms;
+	bool hosts;
+	bool once;
+	bool totals;
 };
 
 void die(enum exit_status status, const char *fmt, ...) PRINTF(2, 3) __attribute__((__noreturn__));

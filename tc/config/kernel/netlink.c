@@ -22,15 +22,17 @@ static void check(int err)
 		die(EXIT_TROUBLE, "cannot talk to the kernel: %s", nl_geterror(err));
 }
 
-static struct nl_sock *the_socket(void)
+/* Returns NULL if the kernel lacks @protocol. Close it with nl_socket_free(). */
+struct nl_sock *netlink_open(int protocol)
 {
-	static struct nl_sock *sock;
-	int on = 1, fd;
+	struct nl_sock *sock = nl_socket_alloc();
+	int on = 1, fd, err = sock ? nl_connect(sock, protocol) : -NLE_NOMEM;
 
-	if (sock)
-		return sock;
-	sock = nl_socket_alloc();
-	check(sock ? nl_connect(sock, NETLINK_ROUTE) : -NLE_NOMEM);
+	if (err == -NLE_PROTO_MISMATCH && protocol != NETLINK_ROUTE) {
+		nl_socket_free(sock);
+		return NULL;
+	}
+	check(err);
 	fd = nl_socket_get_fd(sock);
 	if (setsockopt(fd, SOL_NETLINK, NETLINK_EXT_ACK, &on, sizeof(on)) ||
 	    setsockopt(fd, SOL_NETLINK, NETLINK_CAP_ACK, &on, sizeof(on)))
@@ -109,17 +111,18 @@ static void read_verdict(struct nlmsghdr *n, struct answer *answer)
 }
 
 /* Sends and frees @msg, and passes each message of the answer to @take. False on an error. */
-bool netlink_ask(struct nl_msg *msg, dump_function *take, void *arg, struct answer *answer)
+bool netlink_ask_on(struct nl_sock *sock, struct nl_msg *msg, dump_function *take, void *arg,
+		    struct answer *answer)
 {
 	bool done = false;
 
 	*answer = (struct answer){};
-	check(nl_send_auto_complete(the_socket(), msg));
+	check(nl_send_auto_complete(sock, msg));
 	nlmsg_free(msg);
 	while (!done) {
 		struct sockaddr_nl from;
 		unsigned char *buffer;
-		int len = nl_recv(the_socket(), &from, &buffer, NULL);
+		int len = nl_recv(sock, &from, &buffer, NULL);
 
 		check(len ?: -NLE_FAILURE);
 		for (struct nlmsghdr *n = (void *)buffer; !from.nl_pid && nlmsg_ok(n, len);
@@ -133,6 +136,15 @@ bool netlink_ask(struct nl_msg *msg, dump_function *take, void *arg, struct answ
 		free(buffer);
 	}
 	return !answer->error;
+}
+
+/* The same on the program's one rtnetlink socket. */
+bool netlink_ask(struct nl_msg *msg, dump_function *take, void *arg, struct answer *answer)
+{
+	static struct nl_sock *sock;
+
+	sock = sock ?: netlink_open(NETLINK_ROUTE);
+	return netlink_ask_on(sock, msg, take, arg, answer);
 }
 
 bool netlink_request(struct nl_msg *msg, struct answer *answer)

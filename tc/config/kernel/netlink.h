@@ -10,6 +10,7 @@
 #include <linux/rtnetlink.h>
 #include <netlink/attr.h>
 #include <netlink/msg.h>
+#include <netlink/socket.h>
 
 /* A message has room for this, and for the largest class or list of weights besides. */
 #define NETLINK_PART_BYTES	(32 * 1024)
@@ -30,6 +31,9 @@ void netlink_put_string(struct nl_msg *msg, int type, const char *text);
 void netlink_put_options(struct nl_msg *msg, struct scope scope, const struct attrs *config,
 			 uint32_t *const *lists);
 struct nlattr *netlink_nest(struct nl_msg *msg, int type);
+struct nl_sock *netlink_open(int protocol);
+bool netlink_ask_on(struct nl_sock *sock, struct nl_msg *msg, dump_function *take, void *arg,
+		    struct answer *answer);
 bool netlink_ask(struct nl_msg *msg, dump_function *take, void *arg, struct answer *answer);
 bool netlink_request(struct nl_msg *msg, struct answer *answer);
 void netlink_tc_dump(int type, int ifindex, uint32_t parent, tc_function *take, void *arg);
