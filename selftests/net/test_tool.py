@@ -19,7 +19,7 @@ ODD_NAMES = {b'q"b\\s': 'q"b\\s', b"-j": "-j", b"$(id)'*": "$(id)'*", "é€😀
              b"\xed\xb0\x80\xc0\xaf": "\\xed\\xb0\\x80\\xc0\\xaf", b"{a},b=": "{a},b="}
 
 
-def check(t, netns, status, *parts, command="rondo check"):
+def check(t, netns, status, *parts, command="rondo check --totals"):
     """Returns the commands that are advised."""
     done = netns.attempt(command)
     t.check(done.returncode == status and not done.stderr, f"wanted status {status}: {done}")
@@ -117,7 +117,11 @@ def unprivileged_reader(t):
         t.contains(host.attempt(f"{nobody} {shutil.which('tc')} qdisc del dev d0 root").stderr,
                    "not permitted")
         t.equal("output", host.run(f"{nobody} {directory}/rondo stats"), host.run("rondo stats"))
-        check(t, host, 0, "No problem", command=f"{nobody} {directory}/rondo check")
+        check(t, host, 0, "No problem",
+              command=f"{nobody} {directory}/rondo check --interval 0.1")
+        refusal = host.attempt(f"{nobody} {directory}/rondo top --once --hosts")
+        t.equal("hosts", (refusal.returncode, refusal.stdout, refusal.stderr),
+                (3, "", "rondo: hosts and flows are shown only to root\n"))
 
 
 @case(timeout=240)
@@ -199,7 +203,7 @@ def check_broken_contract(t):
 def check_installation(t):
     host = bare(t, "qdisc add dev d0 root pdrr")
     version = host.run("rondo --version").split()[1]
-    hide = "mount -t tmpfs none /sys/module; mount -t tmpfs none /lib/modules; rondo check"
+    hide = "mount -t tmpfs none /sys/module; mount -t tmpfs none /lib/modules; rondo check --totals"
     check(t, host, 1, f"Linux {os.uname().release} has no module for " + ", ".join(KINDS),
           command=["unshare", "-m", "sh", "-ec", hide])
 
@@ -210,7 +214,7 @@ def check_installation(t):
                                                                 f"\0{old}\0".encode()))
         check(t, host, 1, "tc has no plugin for srrplus, arr, hrr, wf", "unset TC_LIB_DIR",
               f"modules {version}, plugins {old} and rondo {version} do not match",
-              command=f"env TC_LIB_DIR={directory} rondo check")
+              command=f"env TC_LIB_DIR={directory} rondo check --totals")
 
 
 class Screen:

@@ -9,6 +9,7 @@ static struct rondo_watch watch = { .window = &window };
 static void watch_start(int minor, u8 match)
 {
 	memset(&window, 0, sizeof(window));
+	get_random_bytes(&watch.headers.key, sizeof(watch.headers.key));
 	watch.minor = minor;
 	watch.match = match;
 	rig.q->watches = &watch;

@@ -59,7 +59,7 @@ def test_rondo_shows_it_in_every_format():
         assert f"weight 2 {shown(name)}" in rondo("stats", **dumps)
         classes = strict_json(rondo("stats", "--json", **dumps))[0]["classes"]
         assert [c["options"]["name"] for c in classes] == [name, None]
-        assert f"lo (arr 1:1 {name}): 1 packets" in rondo("check", status=1, **dumps)
+        assert f"lo (arr 1:1 {name}): 1 packets" in rondo("check", "--totals", status=1, **dumps)
 
         # A label's escapes are among those of JSON.
         metrics = rondo("stats", "--prometheus", **dumps)

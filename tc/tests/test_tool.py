@@ -17,7 +17,8 @@ def findings(qdiscs, classes=b"", status=1, installed=VERSION):
     with tempfile.TemporaryDirectory() as directory:
         Path(directory, "modinfo").write_text(f"#!/bin/sh\necho {installed}\n")
         Path(directory, "modinfo").chmod(0o755)
-        text = rondo("check", qdiscs=qdiscs, classes=classes, status=status, PATH=directory)
+        text = rondo("check", "--totals", qdiscs=qdiscs, classes=classes, status=status,
+                     PATH=directory)
     return " ".join(text.split())
 
 
@@ -34,7 +35,12 @@ def test_wrong_usage_is_named():
                         ("check --json", '"stats"'), ("stats --sort rate", '"top"'),
                         ("top --sort speed", "RATE"), ("top --interval", "needs a value"),
                         ("top --interval nan", "0.1 to 3600"), ("top --interval 1ms", "0.1 to"),
-                        ("stats -- x", '"x"')):
+                        ("stats -- x", '"x"'), ("stats --interval 1", '"check"'),
+                        ("top --totals", '"check"'), ("check --once", '"top"'),
+                        ("check --totals --interval 1", "one of"),
+                        ("top --hosts --class a", "one of"), ("top --sort delay", "BOUND"),
+                        ("top --hosts --sort ceil", "DELAY"), ("top --search " + "x" * 64, "63"),
+                        ("top --class " + "x" * 64, "63")):
         assert cause in rondo(*line.split(), status=2).splitlines()[0], line
 
 
@@ -163,7 +169,8 @@ def test_completion():
     assert "lo" in complete("shape", "") and complete("shape", "lo", "d") == ["down"]
     assert complete("apply", "--d") == ["--dry-run"] and complete("apply", "/et") == ["/etc"]
     assert complete("stats", "--p") == ["--prometheus"]
-    assert complete("top", "dev", "lo", "") == ["--interval", "--sort"]
+    assert complete("top", "dev", "lo", "") == [
+        "--interval", "--sort", "--search", "--hosts", "--class", "--once"]
     assert "lo" in complete("check", "dev", "l")
     columns = re.search("one of (.*), not", rondo("top", "--sort", "?", status=2))[1]
     assert complete("top", "--sort", "") == columns.lower().split(", ")

@@ -3,25 +3,23 @@
 #include <string.h>
 #include <time.h>
 
+#include "../config/kernel/netlink.h"
+#include "array.h"
 #include "names.h"
 #include "stats.h"
 #include "tool.h"
 
 #include <linux/gen_stats.h>
-#include <linux/pkt_sched.h>
-#include <linux/rtnetlink.h>
-#include <netlink/attr.h>
-#include <netlink/msg.h>
-#include <netlink/netlink.h>
-#include <netlink/socket.h>
 
-/* The kernel sends up to 32 KiB of a dump per read, if the receive buffer is that large. */
-#define RECEIVE_BYTES	(64 * 1024)
-
-struct reader {
+struct qdisc_reader {
 	struct snapshot *snap;
 	int ifindex;		/* 0 for all devices */
-	struct qdisc *owner;	/* the qdisc whose classes are being dumped */
+};
+
+struct class_reader {
+	const struct qdisc *q;
+	class_function *take;
+	void *arg;
 };
 
 double monotonic_seconds(void)
@@ -32,14 +30,16 @@ double monotonic_seconds(void)
 	return now.tv_sec + now.tv_nsec / 1e9;
 }
 
-static int compare_ids(uint32_t a, uint32_t b)
+void sleep_seconds(double seconds)
 {
-	return (a > b) - (a < b);
+	struct timespec time = { seconds, (seconds - (time_t)seconds) * 1e9 };
+
+	nanosleep(&time, NULL);
 }
 
 static int compare_classes(const void *a, const void *b)
 {
-	return compare_ids(((const struct node *)a)->handle, ((const struct node *)b)->handle);
+	return COMPARE(((const struct node *)a)->handle, ((const struct node *)b)->handle);
 }
 
 /* The default qdiscs of a multiqueue device all have handle 0, and differ in their parent. */
@@ -48,31 +48,8 @@ static int compare_qdiscs(const void *left, const void *right)
 	const struct qdisc *a = left, *b = right;
 
 	if (a->ifindex != b->ifindex)
-		return compare_ids(a->ifindex, b->ifindex);
-	return compare_classes(&a->node, &b->node) ?: compare_ids(a->node.parent, b->node.parent);
-}
-
-/*
- * Sorts @array, removes duplicates and returns the new count. The kernel resumes a dump by
- * position, so a concurrent change can repeat an entry.
- */
-static size_t sort_unique(void *array, size_t count, size_t size,
-			  int (*compare)(const void *, const void *))
-{
-	char *first = array;
-	size_t kept = 0;
-
-	qsort(array, count, size, compare);
-	for (size_t i = 0; i < count; i++)
-		if (!kept || compare(first + (kept - 1) * size, first + i * size))
-			memmove(first + kept++ * size, first + i * size, size);
-	return kept;
-}
-
-/* Makes room for @array[@count]. The capacity doubles when @count reaches a power of two. */
-static void *grow(void *array, size_t count, size_t size)
-{
-	return count & (count - 1) ? array : resize_array(array, 2 * count, size);
+		return COMPARE(a->ifindex, b->ifindex);
+	return compare_classes(&a->node, &b->node) ?: COMPARE(a->node.parent, b->node.parent);
 }
 
 static void read_stats(struct attrs *stats, struct attrs *unclassified, struct nlattr *nest)
@@ -112,178 +89,194 @@ static void read_node(struct node *node, struct attrs *unclassified, struct scop
 	read_stats(&node->stats, unclassified, tb[TCA_STATS2]);
 }
 
-static void add_qdisc(struct snapshot *snap, enum kind kind, const struct tcmsg *tcm,
-		      struct nlattr **tb)
+/* Splits a message about a qdisc or a class. Returns its kind, or -1 if that is not ours. */
+static int parse_message(struct nlmsghdr *n, struct nlattr **tb)
 {
-	struct qdisc q = { .ifindex = tcm->tcm_ifindex, .kind = kind };
+	static struct nla_policy policy[TCA_MAX + 1] = { [TCA_KIND] = { .type = NLA_STRING } };
 
-	/* The device may have been removed since the dump. */
-	if (!if_indextoname(q.ifindex, q.dev))
-		return;
-	read_node(&q.node, &q.unclassified, (struct scope){ kind, false }, tcm, tb);
-	snap->qdiscs = grow(snap->qdiscs, snap->count, sizeof(q));
-	snap->qdiscs[snap->count++] = q;
+	if (nlmsg_parse(n, sizeof(struct tcmsg), tb, TCA_MAX, policy) || !tb[TCA_KIND])
+		return -1;
+	return kind_find(nla_get_string(tb[TCA_KIND]));
 }
 
-/* Makes @config independent of the message that it was read from. */
-static void keep_prefixes(struct qdisc *q, struct attrs *config)
+static void take_qdisc(struct nlmsghdr *n, void *arg)
 {
-	size_t count = config->value[TCA_RONDO_ADDRESS], size = sizeof(*config->prefixes);
+	const struct tcmsg *tcm = nlmsg_data(n);
+	struct qdisc q = { .ifindex = tcm->tcm_ifindex };
+	struct qdisc_reader *reader = arg;
+	struct snapshot *snap = reader->snap;
+	const struct netdev *link, *feeder;
+	struct nlattr *tb[TCA_MAX + 1];
+	int kind = parse_message(n, tb);
+
+	/* The device may have been removed since the dump. */
+	if (kind < 0 || !if_indextoname(q.ifindex, q.dev))
+		return;
+	link = wiring_link(&snap->wiring, q.ifindex);
+	feeder = link ? wiring_feeder(&snap->wiring, link) : NULL;
+	q.feeder = feeder ? feeder->ifindex : 0;
+	if (reader->ifindex && reader->ifindex != q.ifindex && reader->ifindex != q.feeder)
+		return;
+
+	q.kind = kind;
+	read_node(&q.node, &q.unclassified, (struct scope){ kind, false }, tcm, tb);
+	*ARRAY_ADD(snap->qdiscs, snap->count) = q;
+}
+
+static void take_class(struct nlmsghdr *n, void *arg)
+{
+	const struct tcmsg *tcm = nlmsg_data(n);
+	struct class_reader *reader = arg;
+	const struct qdisc *q = reader->q;
+	struct nlattr *tb[TCA_MAX + 1];
+	struct attrs unused;
+	struct node cl;
+
+	if (parse_message(n, tb) != (int)q->kind || q->node.handle != TC_H_MAJ(tcm->tcm_handle))
+		return;
+	read_node(&cl, &unused, (struct scope){ q->kind, true }, tcm, tb);
+	cl.leaf = tcm->tcm_info;
+	if (cl.parent == TC_H_ROOT)
+		cl.parent = q->node.handle;
+	reader->take(&cl, reader->arg);
+}
+
+static bool dump(int type, struct tcmsg tcm, dump_function *take, void *arg, struct text *error)
+{
+	struct answer answer;
+
+	if (netlink_ask(netlink_tc_message(type, NLM_F_DUMP, tcm, NULL), take, arg, &answer) ||
+	    answer.error == ENODEV)
+		return true;
+	*error = text_printf("cannot read the qdiscs: %s", answer.text);
+	return false;
+}
+
+/*
+ * Passes each class of @q to @take. A dump of the whole device would resume by the position of
+ * the qdisc, and could skip classes if a qdisc were grafted or deleted meanwhile.
+ */
+bool qdisc_read_classes(const struct qdisc *q, class_function *take, void *arg, struct text *error)
+{
+	struct tcmsg tcm = { .tcm_ifindex = q->ifindex, .tcm_parent = q->node.handle };
+	struct class_reader reader = { q, take, arg };
+
+	/* A qdisc without a handle has no classes. */
+	return !q->node.handle || dump(RTM_GETTCLASS, tcm, take_class, &reader, error);
+}
+
+static void keep_class(const struct node *cl, void *arg)
+{
+	size_t count = cl->config.value[TCA_RONDO_ADDRESS], size = sizeof(*cl->config.prefixes);
+	struct qdisc *q = arg;
+	struct node *kept = ARRAY_ADD(q->classes, q->class_count);
 	void *copy = NULL;
 
 	if (count) {
-		copy = memcpy(resize_array(NULL, count, size), config->prefixes, count * size);
-		q->lists = grow(q->lists, q->list_count, sizeof(copy));
-		q->lists[q->list_count++] = copy;
+		copy = memcpy(resize_array(NULL, count, size), cl->config.prefixes, count * size);
+		*ARRAY_ADD(q->lists, q->list_count) = copy;
 	}
-	config->prefixes = copy;
+	*kept = *cl;
+	kept->config.prefixes = copy;
 }
 
-static void qdisc_free(struct qdisc *q)
+static bool read_all(struct snapshot *snap, int ifindex, unsigned int parts)
 {
-	for (size_t i = 0; i < q->list_count; i++)
-		free(q->lists[i]);
-	free(q->lists);
-	free(q->classes);
-}
+	struct qdisc_reader reader = { snap, ifindex };
 
-static void add_class(struct qdisc *q, const struct tcmsg *tcm, struct nlattr **tb)
-{
-	struct attrs unused;
-	struct node *cl;
-
-	if (q->node.handle != TC_H_MAJ(tcm->tcm_handle))
-		return;
-
-	q->classes = grow(q->classes, q->class_count, sizeof(*cl));
-	cl = &q->classes[q->class_count++];
-	read_node(cl, &unused, (struct scope){ q->kind, true }, tcm, tb);
-	keep_prefixes(q, &cl->config);
-	cl->leaf = tcm->tcm_info;
-	if (cl->parent == TC_H_ROOT)
-		cl->parent = q->node.handle;
-}
-
-static int read_message(struct nl_msg *msg, void *arg)
-{
-	static struct nla_policy policy[TCA_MAX + 1] = { [TCA_KIND] = { .type = NLA_STRING } };
-	struct nlmsghdr *n = nlmsg_hdr(msg);
-	const struct tcmsg *tcm = nlmsg_data(n);
-	struct nlattr *tb[TCA_MAX + 1];
-	struct reader *reader = arg;
-	int kind;
-
-	if (nlmsg_parse(n, sizeof(*tcm), tb, TCA_MAX, policy) || !tb[TCA_KIND])
-		return NL_SKIP;
-	kind = kind_find(nla_get_string(tb[TCA_KIND]));
-	if (kind < 0 || (reader->ifindex && reader->ifindex != tcm->tcm_ifindex))
-		return NL_SKIP;
-	if (n->nlmsg_type == RTM_NEWQDISC)
-		add_qdisc(reader->snap, kind, tcm, tb);
-	else if (n->nlmsg_type == RTM_NEWTCLASS && reader->owner->kind == (enum kind)kind)
-		add_class(reader->owner, tcm, tb);
-	return NL_OK;
-}
-
-static int dump(struct nl_sock *sock, int type, int ifindex, uint32_t parent)
-{
-	struct tcmsg tcm = { .tcm_ifindex = ifindex, .tcm_parent = parent };
-	int err = nl_send_simple(sock, type, NLM_F_DUMP, &tcm, sizeof(tcm));
-
-	return err < 0 ? err : nl_recvmsgs_default(sock);
-}
-
-/* Dumps the qdiscs, then the classes of each. Returns 0 or a negative libnl error. */
-static int read_all(struct nl_sock *sock, struct reader *reader)
-{
-	struct snapshot *snap = reader->snap;
-	int err;
-
-	nl_socket_disable_auto_ack(sock);
-	nl_socket_set_msg_buf_size(sock, RECEIVE_BYTES);
-	err = nl_socket_modify_cb(sock, NL_CB_VALID, NL_CB_CUSTOM, read_message, reader);
-	if (!err)
-		err = nl_connect(sock, NETLINK_ROUTE);
-	if (!err)
-		err = dump(sock, RTM_GETQDISC, reader->ifindex, 0);
-	if (err)
-		return err;
+	if (parts & SNAPSHOT_WIRING)
+		wiring_read(&snap->wiring);
+	if (!dump(RTM_GETQDISC, (struct tcmsg){}, take_qdisc, &reader, &snap->error))
+		return false;
 	snap->time = monotonic_seconds();
-	snap->count = sort_unique(snap->qdiscs, snap->count, sizeof(struct qdisc), compare_qdiscs);
+	snap->count = array_sort_unique(snap->qdiscs, snap->count, sizeof(struct qdisc),
+					compare_qdiscs);
 
-	for (size_t i = 0; i < snap->count; i++) {
+	for (size_t i = 0; (parts & SNAPSHOT_CLASSES) && i < snap->count; i++) {
 		struct qdisc *q = &snap->qdiscs[i];
 
-		/*
-		 * Dump the classes one qdisc at a time. A dump of the whole device resumes by
-		 * qdisc position, and can skip classes if a qdisc is grafted or deleted meanwhile.
-		 * A qdisc without a handle has no classes.
-		 */
-		reader->owner = q;
-		err = q->node.handle ? dump(sock, RTM_GETTCLASS, q->ifindex, q->node.handle) : 0;
-		if (err && err != -NLE_NODEV)
-			return err;
-		q->classes = resize_array(q->classes, q->class_count, sizeof(struct node));
-		q->class_count = sort_unique(q->classes, q->class_count, sizeof(struct node),
-					     compare_classes);
+		if (!qdisc_read_classes(q, keep_class, q, &snap->error))
+			return false;
+		q->class_count = array_sort_unique(q->classes, q->class_count, sizeof(struct node),
+						   compare_classes);
 	}
-	return 0;
+	return true;
 }
 
 /* Reads @dev, or all devices. On failure @snap is empty, with the reason in its error. */
+bool snapshot_take_parts(struct snapshot *snap, const char *dev, unsigned int parts)
+{
+	int ifindex = dev ? if_nametoindex(dev) : 0;
+
+	*snap = (struct snapshot){};
+	if (dev && !ifindex) {
+		snap->error = text_printf("cannot find device \"%s\": %s", name_printable(dev).s,
+					  strerror(errno));
+		return false;
+	}
+	if (read_all(snap, ifindex, parts))
+		return true;
+	snapshot_free(snap);
+	*snap = (struct snapshot){ .error = snap->error };
+	return false;
+}
+
 bool snapshot_take(struct snapshot *snap, const char *dev)
 {
-	struct reader reader = { .snap = snap };
-	struct nl_sock *sock;
-	int err;
-
-	*snap = (struct snapshot){ .qdiscs = resize_array(NULL, 0, sizeof(struct qdisc)) };
-	if (dev) {
-		reader.ifindex = if_nametoindex(dev);
-		if (!reader.ifindex) {
-			snap->error = text_printf("cannot find device \"%s\": %s",
-						  name_printable(dev).s, strerror(errno));
-			return false;
-		}
-	}
-
-	sock = nl_socket_alloc();
-	err = sock ? read_all(sock, &reader) : -NLE_NOMEM;
-	nl_socket_free(sock);
-	if (err) {
-		for (; snap->count; snap->count--)
-			qdisc_free(&snap->qdiscs[snap->count - 1]);
-		snap->error = text_printf("cannot read the qdiscs: %s", nl_geterror(err));
-	}
-	return !err;
+	return snapshot_take_parts(snap, dev, SNAPSHOT_CLASSES);
 }
 
 void snapshot_free(struct snapshot *snap)
 {
-	for (size_t i = 0; i < snap->count; i++)
-		qdisc_free(&snap->qdiscs[i]);
+	for (struct qdisc *q = snap->qdiscs; q < snap->qdiscs + snap->count; q++) {
+		for (size_t i = 0; i < q->list_count; i++)
+			free(q->lists[i]);
+		free(q->lists);
+		free(q->classes);
+	}
 	free(snap->qdiscs);
+	wiring_free(&snap->wiring);
 }
 
 /* Returns the qdisc in @snap with the device, handle and parent of @like, or NULL. */
 const struct qdisc *snapshot_find(const struct snapshot *snap, const struct qdisc *like)
 {
-	if (!snap->count)
-		return NULL;
-	return bsearch(like, snap->qdiscs, snap->count, sizeof(*like), compare_qdiscs);
+	return array_find(like, snap->qdiscs, snap->count, sizeof(*like), compare_qdiscs);
 }
 
 const struct node *qdisc_find_class(const struct qdisc *q, uint32_t handle)
 {
 	struct node key = { .handle = handle };
 
-	return bsearch(&key, q->classes, q->class_count, sizeof(key), compare_classes);
+	return array_find(&key, q->classes, q->class_count, sizeof(key), compare_classes);
 }
 
-/* Returns the handle of @node, followed by its name if it has one. */
+/* The device whose traffic @q shapes, in one direction or the other. */
+int qdisc_line(const struct qdisc *q)
+{
+	return q->feeder ?: q->ifindex;
+}
+
+/* Which address the options of @q take for the user's. RONDO_MATCH_AUTO if they do not say. */
+unsigned int qdisc_user_side(const struct qdisc *q)
+{
+	const uint64_t *option = q->node.config.value;
+
+	if (option[TCA_RONDO_MATCH] != RONDO_MATCH_AUTO)
+		return option[TCA_RONDO_MATCH];
+	if (option[TCA_RONDO_FLOW_MODE] == RONDO_FLOW_SRCHOST)
+		return RONDO_MATCH_SRC;
+	return option[TCA_RONDO_FLOW_MODE] == RONDO_FLOW_DSTHOST ? RONDO_MATCH_DST :
+								   RONDO_MATCH_AUTO;
+}
+
+/* Returns @handle, followed by @name unless that is empty. */
+struct text class_title(uint32_t handle, const char *name)
+{
+	return text_printf("%s%s%s", handle_text(handle).s, *name ? " " : "", name);
+}
+
 struct text node_title(const struct node *node)
 {
-	const char *name = node->config.text;
-
-	return text_printf("%s%s%s", handle_text(node->handle).s, *name ? " " : "", name);
+	return class_title(node->handle, node->config.text);
 }

@@ -1,56 +1,53 @@
 // SPDX-License-Identifier: GPL-2.0
 /* "rondo top": the screen and the keys. */
 #include <curses.h>
-#include <locale.h>
 #include <poll.h>
 #include <string.h>
-#include <strings.h>
 #include <unistd.h>
 
-#include "columns.h"
 #include "names.h"
-#include "rows.h"
 #include "tool.h"
+#include "top.h"
+#include "view/draw.h"
 
-#define DEFAULT_INTERVAL_MS	1000
 #define FIRST_INTERVAL_S	0.25	/* short, so that the first rates appear quickly */
-#define CELL_WIDTH		7
-#define NAME_WIDTH_MIN		16
-#define BAR_WIDTH_MIN		8
-#define BAR_WIDTH_MAX		32
 #define HEAD_LINES		2
 #define FOOT_LINES		1
-
-/* Columns that are hidden, in this order, when the terminal is too narrow. */
-static const enum column optional_columns[] = {
-	COLUMN_FLOWS, COLUMN_P50, COLUMN_MARKS, COLUMN_BACKLOG, COLUMN_BOUND, COLUMN_MAX,
-};
+#define ESCAPE			'\033'
+#define ESCAPE_DELAY_MS		50
+#define DELETE			0x7f
 
 struct top {
-	const char *dev;
-	double interval;
-	double next_sample;
+	struct monitor *monitor;
+	double next_reading;
 	bool paused;
-	struct snapshot now;
-	struct snapshot before;
-	struct view view;
-	struct rows rows;
+	bool typing;		/* keys go to the search */
 	long first_row;
-	unsigned int hidden;	/* bit n: column n does not fit */
-	int name_width;
-	int bar_width;
+	long cursor;		/* the selected row */
 };
 
-static enum column find_column(const char *name)
-{
-	struct text known = {};
+static const attr_t styles[] = {
+	[STYLE_PLAIN]		= A_NORMAL,
+	[STYLE_TITLE]		= A_BOLD,
+	[STYLE_HEADING]		= A_REVERSE,
+	[STYLE_SORTED]		= A_BOLD | A_UNDERLINE,
+	[STYLE_SELECTED]	= A_REVERSE,
+	[STYLE_ALARM]		= A_REVERSE | A_BOLD,
+};
 
-	for (int column = 0; column < COLUMN_COUNT; column++) {
-		if (!strcasecmp(name, column_names[column]))
-			return column;
-		text_append(&known, "%s%s", column ? ", " : "", column_names[column]);
-	}
-	die(EXIT_USAGE, "--sort takes one of %s, not \"%s\"", known.s, name_printable(name).s);
+/* The line that is being drawn. The cursor does not tell, since curses wraps at the right edge. */
+static int line;
+
+static void screen_write(enum style style, const char *text)
+{
+	attrset(styles[style]);
+	if (line < LINES)
+		addstr(text);
+}
+
+static void screen_end_line(void)
+{
+	move(++line, 0);
 }
 
 static int page_lines(void)
@@ -60,204 +57,243 @@ static int page_lines(void)
 	return room > 0 ? room : 1;
 }
 
-static void lay_out(struct top *top)
+static long clamp(long value, long least, long most)
 {
-	int room = COLS - (COLUMN_COUNT - 1) * CELL_WIDTH;
-	int wanted = NAME_WIDTH_MIN;
-
-	for (size_t i = 0; i < top->rows.count; i++) {
-		int len = columns_of(row_cell(&top->rows.row[i], COLUMN_CLASS).s);
-
-		wanted = len > wanted ? len : wanted;
-	}
-
-	top->hidden = 0;
-	for (size_t i = 0; i < ARRAY_SIZE(optional_columns); i++) {
-		enum column column = optional_columns[i];
-
-		/* Only the first two are hidden to fit a name above NAME_WIDTH_MIN. */
-		if (room >= (i < 2 ? wanted : NAME_WIDTH_MIN) || column == top->view.sort)
-			continue;
-		top->hidden |= BIT(column);
-		room += CELL_WIDTH;
-	}
-	top->name_width = room < NAME_WIDTH_MIN ? NAME_WIDTH_MIN : room < wanted ? room : wanted;
-	room -= top->name_width + 2;
-	top->bar_width = room < BAR_WIDTH_MIN ? 0 : room < BAR_WIDTH_MAX ? room : BAR_WIDTH_MAX;
+	value = value < most ? value : most;
+	return value > least ? value : least;
 }
 
-/* Draws @text, truncated at the right edge, where curses would wrap it. */
-static void put(int y, int x, attr_t attr, const char *text)
+static const struct row *selected_row(const struct top *top)
 {
-	if (x >= COLS)
-		return;
-	attrset(attr);
-	mvaddstr(y, x, columns_cut(text, COLS - x).s);
-	attrset(A_NORMAL);
+	const struct listing *listing = &top->monitor->listing;
+
+	return listing->count ? listing->row[clamp(top->cursor, 0, listing->count - 1)] : NULL;
 }
 
-/*
- * Returns the load bar. Its full width is the ceiling, or the link's bandwidth if there is no
- * ceiling. '#' shows the current rate and '|' marks the assured rate.
- */
-static struct text bar(const struct row *row, int width)
+static void select_row(struct top *top, const struct row *row)
 {
-	double full = row->cell[COLUMN_CEIL];
-	struct text text = {};
+	const struct listing *listing = &top->monitor->listing;
 
-	if (full <= 0)
-		full = row->q->node.config.value[TCA_RONDO_BANDWIDTH];
-	if (full <= 0)
-		return text;
-	for (int i = 0; i < width; i++)
-		text.s[i] = (i + 0.5) * full / width < row->cell[COLUMN_RATE] ? '#' : '.';
-	if (row->assured > 0 && row->assured < full)
-		text.s[(int)(row->assured * width / full)] = '|';
-	return text;
+	for (size_t i = 0; row && i < listing->count; i++)
+		if (listing->row[i] == row)
+			top->cursor = i;
 }
 
-static attr_t cell_attr(const struct top *top, const struct row *row, enum column column)
+static long rows_in_sight(const struct top *top)
 {
-	if (!row)
-		return column == top->view.sort ? A_BOLD | A_UNDERLINE : A_REVERSE;
-	if (column == COLUMN_MAX && row->cell[COLUMN_BOUND] > 0 &&
-	    row->cell[COLUMN_MAX] > row->cell[COLUMN_BOUND])
-		return A_REVERSE | A_BOLD;
-	return row->depth ? A_NORMAL : A_BOLD;
-}
-
-/* Draws @row, or the column headings if @row is NULL. */
-static void draw_row(const struct top *top, int y, const struct row *row)
-{
-	int x = 0;
-
-	for (int column = 0; column < COLUMN_COUNT; column++) {
-		struct text cell = row ? row_cell(row, column) :
-					 text_printf("%s", column_names[column]);
-		int width = column == COLUMN_CLASS ? top->name_width : CELL_WIDTH;
-		attr_t attr = cell_attr(top, row, column);
-
-		if (top->hidden & BIT(column))
-			continue;
-		cell = columns_cut(cell.s, width);
-		put(y, x, attr, text_printf("%*s", width, "").s);
-		put(y, column == COLUMN_CLASS ? x : x + width - columns_of(cell.s), attr, cell.s);
-		x += width;
-	}
-	if (!row)
-		put(y, x, A_REVERSE, text_printf("  %-*s", top->bar_width,
-						 top->bar_width ? "LOAD" : "").s);
-	else if (top->bar_width)
-		put(y, x + 2, A_NORMAL, bar(row, top->bar_width).s);
+	return clamp(top->monitor->listing.count - top->first_row, 0, page_lines());
 }
 
 static struct text status_line(const struct top *top)
 {
-	const struct view *view = &top->view;
-	size_t last = top->first_row + page_lines();
-	struct text text;
+	struct monitor *monitor = top->monitor;
+	const struct listing *listing = &monitor->listing;
+	const struct order *order = monitor_order(monitor);
+	struct text text = text_printf("rondo top: ");
 
-	if (*top->now.error.s)
-		return text_printf("rondo top: %s", top->now.error.s);
-	if (!top->rows.count)
-		return text_printf("rondo top: no Rondo qdisc found; \"rondo check\" may say why");
-	text = text_printf("rondo top: rows %ld-%zu of %zu, %s by %s%s%s", top->first_row + 1,
-			   last < top->rows.count ? last : top->rows.count, top->rows.count,
-			   view->flat ? "flat" : "tree", column_names[view->sort],
-			   view->reverse ? " reversed" : "",
-			   view->hide_idle ? ", idle hidden" : "");
+	if (*monitor->error.s)
+		return text_printf("rondo top: %s", monitor->error.s);
+	if (monitor->shows_hosts)
+		text_append(&text, "%s and flows", monitor->focus.other_end ? "far hosts" : "hosts");
+	else
+		text_append(&text, "rows %ld-%ld of %zu, %s", top->first_row + 1,
+			    top->first_row + rows_in_sight(top), listing->count,
+			    listing->flat ? "flat" : "tree");
+	text_append(&text, " by %s%s%s", key_names[order->sort], order->reverse ? " reversed" : "",
+		    listing->hide_idle && !monitor->shows_hosts ? ", idle hidden" : "");
+	if (*order->search)
+		text_append(&text, ", with \"%s\"", order->search);
 	if (top->paused)
 		text_append(&text, ", paused");
 	else
-		text_append(&text, ", every %gs", top->interval);
+		text_append(&text, ", every %gs", monitor->interval);
 	return text;
+}
+
+static struct text foot_line(const struct top *top)
+{
+	if (top->typing)
+		return text_printf("name or address: %s_", monitor_order(top->monitor)->search);
+	if (top->monitor->shows_hosts)
+		return text_printf("q quit  esc classes  / search  < > sort  r reverse  %s",
+				   "o other end  space pause");
+	return text_printf("q quit  enter hosts  / search  tab direction  < > sort  %s",
+			   "r reverse  f flat  i idle");
 }
 
 static void draw(struct top *top)
 {
-	long count = top->rows.count;
+	struct canvas canvas = { screen_write, screen_end_line, COLS, 0 };
+	const struct monitor *monitor = top->monitor;
+	long count = monitor->listing.count;
 
-	if (top->first_row > count - page_lines())
-		top->first_row = count - page_lines();
-	if (top->first_row < 0)
-		top->first_row = 0;
+	top->cursor = clamp(top->cursor, 0, count - 1);
+	top->first_row = clamp(top->first_row, top->cursor - page_lines() + 1, top->cursor);
+	top->first_row = clamp(top->first_row, 0, count - page_lines());
 
 	erase();
-	put(0, 0, A_NORMAL, status_line(top).s);
-	draw_row(top, 1, NULL);
-	for (long i = 0; i < page_lines() && top->first_row + i < count; i++)
-		draw_row(top, HEAD_LINES + i, &top->rows.row[top->first_row + i]);
-	put(LINES - 1, 0, A_DIM,
-	    "q quit  < > sort  r reverse  f flat  i idle  space pause  up down scroll");
+	line = 0;
+	canvas_left(&canvas, STYLE_PLAIN, COLS, status_line(top).s);
+	canvas_end_line(&canvas);
+	if (monitor->shows_hosts) {
+		long each = (LINES - FOOT_LINES) / (monitor->focus.count ?: 1);
+		long both = clamp(each - PANE_LINES, 2, LINES);
+
+		draw_talkers(&canvas, &monitor->focus, both / 2, both);
+	} else {
+		draw_classes(&canvas, &monitor->listing, top->first_row, rows_in_sight(top),
+			     selected_row(top));
+	}
+	line = LINES - 2;
+	canvas_end_line(&canvas);
+	canvas_left(&canvas, STYLE_PLAIN, COLS, foot_line(top).s);
 	refresh();
 }
 
-static void rebuild(struct top *top)
+/* The selection stays on its class, however the order changes. */
+static void take_reading(struct top *top)
 {
-	rows_build(&top->rows, &top->now, &top->before, &top->view);
-	lay_out(top);
+	const struct row *row = selected_row(top);
+	struct qdisc q = row ? *row->sheet->q : (struct qdisc){};
+	bool is_head = row && row_is_head(row);
+	uint32_t handle = row ? row->handle : 0;
+	const struct sheet *sheet;
+
+	monitor_read(top->monitor);
+	top->next_reading = monotonic_seconds() + top->monitor->interval;
+
+	sheet = sample_find(&top->monitor->sample, &q);
+	if (sheet)
+		select_row(top, is_head ? &sheet->head : sheet_find(sheet, handle));
 }
 
-/*
- * A failed snapshot is not fatal. The status line shows the error and sampling continues, because
- * a device such as a PPP link may disappear and return.
- */
-static void take_sample(struct top *top)
+/* Select the same class in the next qdisc, or failing that the qdisc itself. */
+static void select_other_direction(struct top *top)
 {
-	snapshot_free(&top->before);
-	top->before = top->now;
-	snapshot_take(&top->now, top->dev);
-	top->next_sample = monotonic_seconds() + top->interval;
-	rebuild(top);
+	const struct sample *sample = &top->monitor->sample;
+	const struct row *row = selected_row(top);
+	const struct sheet *next;
+
+	if (!row)
+		return;
+	next = &sample->sheets[(row->sheet - sample->sheets + 1) % sample->snap.count];
+	select_row(top, &next->head);
+	if (!row_is_head(row))
+		select_row(top, sheet_find_named(next, row->name ?: row_title(row).s));
 }
 
-static bool scroll_by_key(struct top *top, int key)
+static void show_hosts(struct top *top, bool on)
 {
-	if (key == KEY_UP || key == 'k')
-		top->first_row--;
-	else if (key == KEY_DOWN || key == 'j')
-		top->first_row++;
-	else if (key == KEY_PPAGE)
-		top->first_row -= page_lines();
-	else if (key == KEY_NPAGE)
-		top->first_row += page_lines();
-	else if (key == KEY_HOME || key == 'g')
-		top->first_row = 0;
-	else if (key == KEY_END || key == 'G')
-		top->first_row = top->rows.count;
-	else
-		return false;
-	return true;
+	monitor_show_hosts(top->monitor, on);
+	top->paused = false;
+	top->next_reading = monotonic_seconds() + (on ? FIRST_INTERVAL_S : 0);
 }
 
-static bool change_view_by_key(struct view *view, int key)
+static void open_selected(struct top *top)
 {
-	if (key == KEY_LEFT || key == '<')
-		view->sort = (view->sort + COLUMN_COUNT - 1) % COLUMN_COUNT;
-	else if (key == KEY_RIGHT || key == '>')
-		view->sort = (view->sort + 1) % COLUMN_COUNT;
-	else if (key == 'r')
-		view->reverse = !view->reverse;
-	else if (key == 'f')
-		view->flat = !view->flat;
-	else if (key == 'i')
-		view->hide_idle = !view->hide_idle;
-	else
-		return false;
-	return true;
+	struct monitor *monitor = top->monitor;
+
+	if (!selected_row(top))
+		return;
+	focus_on_row(&monitor->focus, &monitor->sample, selected_row(top));
+	order_search(&monitor->focus.order, "");
+	show_hosts(top, true);
+}
+
+static void order_changed(struct top *top)
+{
+	struct monitor *monitor = top->monitor;
+
+	if (monitor->shows_hosts)
+		return;
+	listing_build(&monitor->listing, &monitor->sample);
+	top->cursor = 0;
+}
+
+static bool is_enter(int key)
+{
+	return key == '\n' || key == KEY_ENTER;
+}
+
+/* A character comes as its bytes of UTF-8, and is erased whole. */
+static void type_key(struct top *top, int key)
+{
+	struct order *order = monitor_order(top->monitor);
+	struct text text = text_printf("%s", order->search);
+	size_t len = strlen(text.s);
+
+	if (key == KEY_BACKSPACE || key == DELETE || key == '\b') {
+		while (len && (text.s[--len] & 0xc0) == 0x80)
+			continue;
+		text.s[len] = '\0';
+	} else if (key >= ' ' && key <= UINT8_MAX && len < SEARCH_MAX) {
+		text_append(&text, "%c", key);
+	} else if (key == ESCAPE) {
+		text = (struct text){};
+	}
+	top->typing = key != ESCAPE && !is_enter(key);
+	if (strcmp(text.s, order->search)) {
+		order_search(order, text.s);
+		order_changed(top);
+	}
+}
+
+static void class_key(struct top *top, int key)
+{
+	struct listing *listing = &top->monitor->listing;
+
+	if (key == KEY_UP || key == 'k' || key == KEY_DOWN || key == 'j') {
+		top->cursor += key == KEY_UP || key == 'k' ? -1 : 1;
+	} else if (key == KEY_PPAGE || key == KEY_NPAGE) {
+		top->cursor += key == KEY_PPAGE ? -page_lines() : page_lines();
+		top->first_row += key == KEY_PPAGE ? -page_lines() : page_lines();
+	} else if (key == KEY_HOME || key == 'g') {
+		top->cursor = 0;
+	} else if (key == KEY_END || key == 'G') {
+		top->cursor = listing->count;
+	} else if (key == '\t') {
+		select_other_direction(top);
+	} else if (is_enter(key)) {
+		open_selected(top);
+	} else if (key == 'f' || key == 'i') {
+		listing->flat ^= key == 'f';
+		listing->hide_idle ^= key == 'i';
+		order_changed(top);
+	} else if (key == ESCAPE) {
+		type_key(top, key);
+	}
+}
+
+static void host_key(struct top *top, int key)
+{
+	if (key == ESCAPE || is_enter(key)) {
+		show_hosts(top, false);
+	} else if (key == 'o') {
+		top->monitor->focus.other_end ^= true;
+		show_hosts(top, true);
+	}
 }
 
 static void handle_key(struct top *top, int key)
 {
-	if (scroll_by_key(top, key))
-		return;
-	if (change_view_by_key(&top->view, key)) {
-		top->first_row = 0;
-		rebuild(top);
+	struct order *order = monitor_order(top->monitor);
+
+	if (top->typing) {
+		type_key(top, key);
+	} else if (key == '/') {
+		top->typing = true;
 	} else if (key == ' ') {
 		top->paused = !top->paused;
-	} else if (key == KEY_RESIZE) {
-		lay_out(top);
+	} else if (key == KEY_LEFT || key == '<' || key == KEY_RIGHT || key == '>') {
+		order_step(order, key == KEY_LEFT || key == '<' ? -1 : 1);
+		order_changed(top);
+	} else if (key == 'r') {
+		order->reverse = !order->reverse;
+		order_changed(top);
+	} else if (top->monitor->shows_hosts) {
+		host_key(top, key);
+	} else {
+		class_key(top, key);
 	}
 }
 
@@ -272,39 +308,34 @@ static bool terminal_is_gone(void)
 	return poll(&input, 1, 0) > 0;
 }
 
+/* Keys that are waiting go before a reading that is due, since a large one takes a while. */
 static void run(struct top *top)
 {
 	for (;;) {
-		double wait = top->next_sample - monotonic_seconds();
+		double wait;
 		int key;
 
-		if (wait <= 0 && !top->paused) {
-			take_sample(top);
-			continue;
-		}
 		draw(top);
-		timeout(top->paused ? -1 : (int)(wait * 1000) + 1);
+		wait = top->next_reading - monotonic_seconds();
+		timeout(top->paused ? -1 : wait > 0 ? (int)(wait * 1000) + 1 : 0);
 		key = getch();
-		if (key == 'q' || (key == ERR && terminal_is_gone()))
+		if ((key == 'q' && !top->typing) || (key == ERR && terminal_is_gone()))
 			return;
-		handle_key(top, key);
+		if (key != ERR)
+			handle_key(top, key);
+		else if (!top->paused && monotonic_seconds() >= top->next_reading)
+			take_reading(top);
 	}
 }
 
-enum exit_status top_run(const struct settings *settings)
+void top_interact(struct monitor *monitor)
 {
-	struct top top = {
-		.dev = settings->dev,
-		.interval = (settings->interval_ms ?: DEFAULT_INTERVAL_MS) / 1000.0,
-		.view.sort = settings->sort ? find_column(settings->sort) : COLUMN_CLASS,
-	};
+	struct top top = { .monitor = monitor };
 	SCREEN *screen;
 
-	if (!snapshot_take(&top.now, top.dev))
-		die(EXIT_TROUBLE, "%s", top.now.error.s);
 	if (!isatty(STDIN_FILENO) || !isatty(STDOUT_FILENO))
-		die(EXIT_TROUBLE, "\"top\" needs a terminal; in a script, use \"rondo stats\"");
-	setlocale(LC_CTYPE, "");
+		die(EXIT_TROUBLE,
+		    "\"top\" needs a terminal; in a script, add --once or use \"rondo stats\"");
 	screen = newterm(NULL, stdout, stdin);
 	if (!screen)
 		die(EXIT_TROUBLE, "unknown terminal type \"%s\"; set TERM",
@@ -312,16 +343,11 @@ enum exit_status top_run(const struct settings *settings)
 	cbreak();
 	noecho();
 	keypad(stdscr, TRUE);
+	set_escdelay(ESCAPE_DELAY_MS);
 	curs_set(0);
 
-	top.next_sample = monotonic_seconds() + FIRST_INTERVAL_S;
-	rebuild(&top);
+	top.next_reading = monotonic_seconds() + FIRST_INTERVAL_S;
 	run(&top);
-
 	endwin();
 	delscreen(screen);
-	free(top.rows.row);
-	snapshot_free(&top.now);
-	snapshot_free(&top.before);
-	return EXIT_OK;
 }

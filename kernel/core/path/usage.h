@@ -13,7 +13,7 @@
 #include <linux/minmax.h>
 #include <linux/string.h>
 
-#include "../classify/tuple.h"
+#include "../classify/hash.h"
 
 #define RONDO_USAGE_WAYS	8
 #define RONDO_USAGE_ENTRIES	1024
@@ -51,6 +51,17 @@ static inline void rondo_usage_add(struct rondo_usage *sum, const struct rondo_u
 	sum->drops += usage->drops;
 	sum->delay_sum += usage->delay_sum;
 	sum->delay_max = max(sum->delay_max, usage->delay_max);
+}
+
+static inline u32 rondo_usage_hash(const struct rondo_hash_key *secret,
+				   const struct rondo_usage_key *key)
+{
+	u64 sum = rondo_hash_pair(secret->rest, get_unaligned((const u32 *)key->port),
+				  key->minor << 8 | key->protocol);
+
+	sum += rondo_hash_v6(secret, RONDO_SRC, &key->addr[RONDO_SRC]);
+	sum += rondo_hash_v6(secret, RONDO_DST, &key->addr[RONDO_DST]);
+	return rondo_hash_finish(secret, sum);
 }
 
 /* The counters of @key, which has @hash and has just brought @weight bytes. */

@@ -58,7 +58,7 @@ static void rondo_count_key(const struct rondo_watch *watch, struct rondo_usage_
 			    const struct rondo_usage_key *key, const struct rondo_usage *usage,
 			    u32 len)
 {
-	u32 hash = hsiphash(key, sizeof(*key), &watch->headers.key);
+	u32 hash = rondo_usage_hash(&watch->headers.key, key);
 
 	rondo_usage_add(rondo_usage_of(table, key, hash, len), usage);
 }

@@ -47,6 +47,25 @@ static void append_kind(struct text *list, int kind)
 	text_append(list, "%s%s", *list->s ? ", " : "", kind_names[kind]);
 }
 
+/* Each kind is a package of its own there, and its modinfo cannot be asked for one field. */
+static void check_openwrt_modules(void)
+{
+	struct utsname system = {};
+
+	uname(&system);
+	for (int kind = 0; kind < KIND_COUNT; kind++)
+		if (!access(text_printf("/lib/modules/%s/sch_%s.ko", system.release,
+					kind_names[kind]).s, F_OK))
+			return;
+	report_finding("modules", "Linux %s has no module of Rondo", system.release);
+	report_reason("A module fits one build of the kernel. Build the feed with the SDK of %s",
+		      "this release and target, copy the packages here, and install them:");
+	if (access("/usr/bin/apk", X_OK))
+		report_command("opkg install kmod-rondo_*.ipk kmod-sched-pdrr_*.ipk");
+	else
+		report_command("apk add --allow-untrusted kmod-rondo-*.apk kmod-sched-pdrr-*.apk");
+}
+
 /* Returns the version of the modules on disk, or "" if that is not known. */
 static struct text check_modules(void)
 {
@@ -92,6 +111,7 @@ static struct text check_plugins(void)
 			      &answer) == COMMAND_NOT_FOUND) {
 			report_finding("plugins", "tc is not installed");
 			report_command("apt install iproute2");
+			advise_without_tc();
 			return version;
 		}
 		if (!*answer.s)
@@ -100,12 +120,15 @@ static struct text check_plugins(void)
 			version = version_in(answer);
 	}
 	if (*missing.s) {
+		advise_without_tc();
 		report_finding("plugins", "tc has no plugin for %s", missing.s);
 		report_reason("tc will answer \"Unknown qdisc\" to every option. %s",
 			      "Install rondo-tools, or run \"make install\" in the source.");
 		if (dir) {
 			report_reason("TC_LIB_DIR is set, so tc looks for plugins only there:");
 			report_command("unset TC_LIB_DIR");
+		} else {
+			report_command("apt install --reinstall rondo-tools");
 		}
 	}
 	return version;
@@ -133,7 +156,22 @@ static bool differ(const char *a, const char *b)
 	return *a && *b && strcmp(a, b);
 }
 
-void check_installation(const struct snapshot *snap)
+/* OpenWrt's tc loads no plugins, so their absence is no fault. */
+static void check_openwrt(const struct snapshot *snap)
+{
+	struct text loaded = loaded_version(snap);
+
+	advise_without_tc();
+	check_openwrt_modules();
+	if (differ(loaded.s, RONDO_VERSION)) {
+		report_finding("versions", "modules %s are running, but rondo is %s", loaded.s,
+			       RONDO_VERSION);
+		report_reason("Install the packages of one release, and load the new modules:");
+		report_command("reboot");
+	}
+}
+
+static void check_debian(const struct snapshot *snap)
 {
 	struct text installed = check_modules();
 	struct text plugins = check_plugins();
@@ -158,5 +196,14 @@ void check_installation(const struct snapshot *snap)
 		report_reason("What one release added, the others refuse or do not show. %s %s",
 			      "Install rondo-dkms and rondo-tools of one release,",
 			      "or run \"make install\" in the source.");
+		report_command("apt install --reinstall rondo-dkms rondo-tools");
 	}
+}
+
+void check_installation(const struct snapshot *snap)
+{
+	if (on_openwrt())
+		check_openwrt(snap);
+	else
+		check_debian(snap);
 }

@@ -1,33 +1,37 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A character takes up to two columns. A byte that the locale cannot show is written as \xNN. */
 #include <limits.h>
+#include <stdio.h>
 #include <string.h>
 #include <wchar.h>
 
 #include "columns.h"
 
-/* Appends to @out as much of @text as fits in @most columns. Returns the columns used. */
+/* Fills the zeroed @out with as much of @text as fits in @most columns. Returns the columns used. */
 static int fit(struct text *out, const char *text, int most)
 {
+	size_t filled = 0;
 	int used = 0;
 
 	while (*text) {
 		mbstate_t state = {};
-		struct text shown;
+		char escaped[sizeof("\\xff")];
+		const char *shown = text;
 		wchar_t wide;
 		size_t len = mbrtowc(&wide, text, strlen(text), &state);
 		int width = len > MB_LEN_MAX ? -1 : wcwidth(wide);
+		size_t size = len;
 
 		if (width < 0) {
-			shown = text_printf("\\x%02x", (unsigned char)*text);
-			width = strlen(shown.s);
+			width = sprintf(escaped, "\\x%02x", (unsigned char)*text);
+			shown = escaped;
+			size = width;
 			len = 1;
-		} else {
-			shown = text_printf("%.*s", (int)len, text);
 		}
-		if (used + width > most || strlen(out->s) + strlen(shown.s) >= sizeof(out->s))
+		if (used + width > most || filled + size >= sizeof(out->s))
 			break;
-		text_append(out, "%s", shown.s);
+		memcpy(out->s + filled, shown, size);
+		filled += size;
 		used += width;
 		text += len;
 	}

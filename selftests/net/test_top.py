@@ -1,0 +1,128 @@
+# SPDX-License-Identifier: GPL-2.0
+"""rondo top on both directions of a line, and the hosts and flows that the kernel counts for it."""
+import re
+import time
+from pathlib import Path
+from statistics import fmean
+
+from harness import KINDS, case, udp
+from test_tool import bare, terminal
+
+UML = ("uml",)
+UNITS = {"": 1, "k": 1e3, "M": 1e6, "%": 1, "us": 1e-3, "ms": 1, "s": 1e3}
+
+
+def figure(cell):
+    number, unit = re.fullmatch(r"([\d.]+)(\D*)", cell).groups()
+    return float(number) * UNITS[unit]
+
+
+def talkers(netns, flags):
+    """For each qdisc, by label: the class, bit/s, loss in %, and the longest and mean delay."""
+    panes = {}
+    for pane in netns.run(f"rondo top --once {flags}").split("\n\n"):
+        title, *lines = pane.splitlines()
+        rows = [re.split(r"  +", line.strip().rsplit(None, 4)[0]) + line.split()[-4:]
+                for line in lines if line.startswith(" ")]
+        panes[title.rsplit(None, 4)[0]] = {
+            label: (name, *map(figure, cells)) for label, name, *cells in rows}
+    return panes
+
+
+def home(t):
+    net = t.network(nat=True, ipv6=True)
+    Path("/run/home.conf").write_text("shape r1 down 4mbit up 2mbit nat\n"
+                                      "  class work address 10.3.0.1,fd03::1\n"
+                                      "  class home default\n")
+    net.router.run("rondo apply /run/home.conf")
+    return net
+
+
+@case(kinds=KINDS, kernels=UML)
+def figures_agree_with_the_receiver(t):
+    net = t.network()
+    net.qdisc("bandwidth 2mbit dual-srchost nocodel", "name only limit 20")
+    traffic = net.start(7, udp(cls=1, host=2, rate=3, size=1000, port=7, trace=True),
+                        udp(cls=1, host=3, rate=0.5, size=500, port=8, trace=True), warmup=1)
+    time.sleep(1.5)
+    rows, = talkers(net.router, "--class only --interval 4").values()
+    for host, port, offered, got in zip((2, 3), (7, 8), (3, 0.5), traffic.wait()):
+        flow, = (label for label in rows if re.match(rf"udp 10.3.0.{host}:\d+ > 10.2.0.2:{port}$",
+                                                     label))
+        t.equal("host and its one flow", rows[f"10.3.0.{host}"], rows[flow])
+        name, rate, loss, longest, delay = rows[flow]
+        t.equal("class", name, "only")
+        t.near(f"rate of host {host}", rate / 1e6, got.rate, 0.02, "Mbit/s")
+        t.at_most(f"error in the loss of host {host}", abs(loss - 100 * (1 - got.rate / offered)),
+                  1, "points")
+        t.near(f"delay of host {host}", delay,
+               fmean(arrival.delay for arrival in got.arrivals[len(got.arrivals) // 4:]), 0.05, "ms")
+        t.check(delay <= longest, str(rows))
+
+
+@case(quick=True)
+def both_directions_behind_nat(t):
+    net = home(t)
+    net.start(4, *(udp(host=host, rate=rate / (1 + (not reverse)), size=500, reverse=reverse,
+                       ipv6=host == 2, port=10 * host + reverse)
+                   for host, rate in ((1, 0.8), (2, 0.4)) for reverse in (False, True)))
+    time.sleep(0.5)
+    panes = talkers(net.router, "dev r1 --hosts")
+    t.equal("qdiscs", list(panes), ["r1 down pdrr 1:", "r1 up pdrr 1:"])
+    for (title, rows), rate in zip(panes.items(), (0.8, 0.4)):
+        t.equal(f"busiest of {title}", [(label, row[0]) for label, row in rows.items()][:2],
+                [("10.3.0.1", "work"), ("fd03::2", "home")])
+        t.near(title, rows["10.3.0.1"][1] / 1e6, rate, 0.03, "Mbit/s")
+    t.contains(" ".join(panes["r1 down pdrr 1:"]), "udp 10.2.0.2:11 > 10.3.0.1:",
+               "udp [fd02::2]:21 > [fd03::2]:")
+    panes = talkers(net.router, "--class work --interval 0.3 --search 10.3.0.0/24")
+    t.equal("one class", {title: len(rows) for title, rows in panes.items()},
+            {"r1 down pdrr 1:  1:1 work": 2, "r1 up pdrr 1:  1:1 work": 2})
+
+
+@case(kernels=UML)
+def keys(t):
+    net = home(t)
+    net.start(60, udp(host=1, rate=0.1, size=500, reverse=True), udp(host=1, rate=0.05, size=500),
+              udp(host=2, rate=0.2, size=500, reverse=True))
+    with terminal(t, net.router, "rondo top dev r1") as screen:
+        screen.wait(r"r1 down .*\n  1:1 work +\d.*\n  1:2 home +\d.*\n.*\nr1 up .*\n  1:1 work ")
+        screen.press("/", "1", "0", ".", "3", ".", "0", ".", "1", "q", "BSpace", "Enter")
+        screen.wait('rows 1-4 of 4, tree by CLASS, with "10.3.0.1"', "1:1 work 10.3.0.1 ")
+        screen.press("Down", "Tab", "Enter")
+        screen.wait(r"r1 down pdrr 1:  1:1 work .*\nHOST.*\n  10.3.0.1 +work +\d+k ",
+                    r"r1 up pdrr 1:  1:1 work .*\nHOST.*\n  10.3.0.1 +work +[\d.]+k ")
+        screen.press("o").wait("far hosts", r"HOST.*\n  10.2.0.2 ")
+        # The class keeps its name when the line is set up anew.
+        net.router.sh("rondo unshape r1; rondo apply /run/home.conf")
+        screen.press("o").wait(r"r1 down pdrr 1:  1:1 work .*\nHOST.*\n  10.3.0.1 +work +\d+k ")
+        screen.press("Escape").wait("rows 1-4 of 4")
+        screen.press("Escape").wait("rows 1-8 of 8")
+        screen.press("q").wait("status 0")
+
+
+def watched_memory():
+    """In KiB. A watch's tables are too large for a slab."""
+    fields = dict(line.split()[:2] for line in Path("/proc/meminfo").read_text().splitlines())
+    return int(fields["SUnreclaim:"]) + int(fields["VmallocUsed:"])
+
+
+@case(kernels=("uml", "debug"))
+def a_watch_ends_with_its_socket_or_qdisc(t):
+    host = bare(t, "qdisc add dev d0 root handle 1: pdrr weights 1")
+    for end in "socket", "qdisc":
+        before = watched_memory()
+        watchers = [host.spawn("rondo top --once --hosts --interval 1000") for _ in range(8)]
+        for _ in range(200):
+            time.sleep(0.1)
+            if all("nanosleep" in Path(f"/proc/{w.pid}/wchan").read_text() for w in watchers):
+                break
+        t.contains(host.attempt("rondo top --once --hosts").stderr, "8 programs watch")
+        during = watched_memory()
+        if end == "socket":
+            host.stop_processes()
+        else:
+            host.tc("qdisc del dev d0 root", "qdisc add dev d0 root handle 1: pdrr")
+        t.at_least(f"freed with the {end}", during - watched_memory(), 8 * 160, "KiB")
+        t.record(f"taken by eight watchers, {end}", during - before, "KiB")
+        host.run("rondo top --once --hosts --interval 0.1")
