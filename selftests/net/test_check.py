@@ -72,6 +72,10 @@ def ifb_and_redirect(t):
         t.equal("pings", net.ping(count=2).wait().received, 2)
         t.equal("through the ifb", net.router.qdisc_stats("ifb4r1").packets - before, 2)
 
+    net.router.run("rondo unshape r1")
+    t.equal("filters that unshape left", net.tc("filter show dev r1 ingress"), "")
+    net.router.run("rondo shape r1 down 2mbit up 1mbit")
+
     net.tc("qdisc del dev r1 clsact", "qdisc add dev r1 ingress",
            "filter add dev r1 parent ffff: protocol ip pref 5 u32 match u32 0 0 "
            "action mirred egress redirect dev ifb4r1")

@@ -4,9 +4,9 @@ import re
 import unicodedata
 
 from harness import KINDS, case
+from harness.terminal import terminal
 from safety.netlink import Netlink, entry, parts
 from test_cli import Device
-from test_tool import terminal
 
 
 def names(device):

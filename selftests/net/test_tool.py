@@ -3,15 +3,13 @@
 import json
 import os
 import re
-import shlex
 import shutil
-import subprocess
 import tempfile
 import time
-from contextlib import contextmanager
 from pathlib import Path
 
 from harness import KINDS, case, tcp, udp
+from harness.terminal import terminal
 
 # As the kernel has them, and as rondo writes them
 ODD_NAMES = {b'q"b\\s': 'q"b\\s', b"-j": "-j", b"$(id)'*": "$(id)'*", "é€😀".encode(): "é€😀",
@@ -215,43 +213,6 @@ def check_installation(t):
         check(t, host, 1, "tc has no plugin for srrplus, arr, hrr, wf", "unset TC_LIB_DIR",
               f"modules {version}, plugins {old} and rondo {version} do not match",
               command=f"env TC_LIB_DIR={directory} rondo check --totals")
-
-
-class Screen:
-    def __init__(self, t, socket):
-        self.t, self.socket = t, socket
-
-    def tmux(self, *words):
-        done = subprocess.run(["tmux", "-S", self.socket, *words], capture_output=True, text=True)
-        self.t.check(not done.returncode, str(done))
-        return done.stdout
-
-    def press(self, *keys):
-        self.tmux("send-keys", *keys)
-        return self
-
-    def wait(self, *patterns):
-        for _ in range(100):
-            text = self.tmux("capture-pane", "-p")
-            if all(re.search(pattern, text) for pattern in patterns):
-                return text
-            time.sleep(0.2)
-        self.t.check(False, f"no {patterns} on this screen:\n{text}")
-
-
-@contextmanager
-def terminal(t, netns, command):
-    """Run a command in tmux, 80 by 24, and say how it ended."""
-    netns.sh("mkdir -p /dev/pts; mountpoint -q /dev/pts || mount -t devpts pts /dev/pts")
-    with tempfile.TemporaryDirectory() as directory:
-        screen = Screen(t, f"{directory}/socket")
-        with netns.entered():
-            screen.tmux("-f", "/dev/null", "new-session", "-d", "-x", "80", "-y", "24",
-                        shlex.join(["sh", "-c", f"{command}; echo status $?; read line"]))
-        try:
-            yield screen
-        finally:
-            screen.tmux("kill-server")
 
 
 @case()

@@ -6,7 +6,8 @@ from pathlib import Path
 from statistics import fmean
 
 from harness import KINDS, case, udp
-from test_tool import bare, terminal
+from harness.terminal import terminal
+from test_tool import bare
 
 UML = ("uml",)
 UNITS = {"": 1, "k": 1e3, "M": 1e6, "%": 1, "us": 1e-3, "ms": 1, "s": 1e3}
@@ -55,8 +56,8 @@ def figures_agree_with_the_receiver(t):
         t.near(f"rate of host {host}", rate / 1e6, got.rate, 0.02, "Mbit/s")
         t.at_most(f"error in the loss of host {host}", abs(loss - 100 * (1 - got.rate / offered)),
                   1, "points")
-        t.near(f"delay of host {host}", delay,
-               fmean(arrival.delay for arrival in got.arrivals[len(got.arrivals) // 4:]), 0.05, "ms")
+        watched = [packet.delay for packet in got.arrivals if 1.5 <= packet.time < 5.5]
+        t.near(f"delay of host {host}", delay, fmean(watched), 0.05, "ms")
         t.check(delay <= longest, str(rows))
 
 

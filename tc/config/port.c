@@ -12,20 +12,6 @@
 #include "transaction.h"
 #include "trial.h"
 
-#define IFB_PREFIX	"ifb4"
-
-/* Long names often differ only at the end, so they are hashed (by FNV-1a) and not cut. */
-static struct text ifb_name(const char *dev)
-{
-	uint32_t hash = 2166136261;
-
-	if (strlen(IFB_PREFIX) + strlen(dev) < IF_NAMESIZE)
-		return text_printf(IFB_PREFIX "%s", dev);
-	for (const char *at = dev; *at; at++)
-		hash = (hash ^ (unsigned char)*at) * 16777619;
-	return text_printf(IFB_PREFIX "%.3s%08x", dev, hash);
-}
-
 static void read_side(struct side *side, const struct shape *shape, const char *dev,
 		      enum direction dir)
 {

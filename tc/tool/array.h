@@ -6,11 +6,19 @@
 #include <stddef.h>
 
 /* Adds an element to @array, which has @count, and returns it unset. */
-#define ARRAY_ADD(array, count) \
-	((array) = array_grow(array, count, sizeof(*(array))), &(array)[(count)++])
+#define ARRAY_ADD(array, count) ({				\
+	typeof(array) *start_ = &(array);			\
+	size_t last_ = (count)++;				\
+	*start_ = array_grow(*start_, last_, sizeof(**start_));	\
+	*start_ + last_;					\
+})
 
 /* -1, 0 or 1, for qsort() */
-#define COMPARE(a, b)	(((a) > (b)) - ((a) < (b)))
+#define COMPARE(a, b) ({					\
+	typeof(a) left_ = (a);					\
+	typeof(b) right_ = (b);					\
+	(left_ > right_) - (left_ < right_);			\
+})
 
 typedef int compare_function(const void *a, const void *b);
 

@@ -188,7 +188,7 @@ static void add_source(struct level *level, const struct qdisc *q, const struct 
 	src->node = node;
 	src->stats = node ? &node->stats : &q->unclassified;
 	src->labels = text_printf("dev=%s,kind=\"%s\",qdisc=\"%s\",parent=\"%s\"",
-				  name_quoted(q->dev).s, kind_names[q->kind],
+				  name_quoted(q->dev).s, q->type->name,
 				  handle_text(q->node.handle).s, handle_text(q->node.parent).s);
 	if (level->is_class)
 		text_append(&src->labels, ",class=\"%s\"",

@@ -89,14 +89,14 @@ static void read_node(struct node *node, struct attrs *unclassified, struct scop
 	read_stats(&node->stats, unclassified, tb[TCA_STATS2]);
 }
 
-/* Splits a message about a qdisc or a class. Returns its kind, or -1 if that is not ours. */
-static int parse_message(struct nlmsghdr *n, struct nlattr **tb)
+/* Splits a message about a qdisc or a class. Returns its type, or NULL if that is not ours. */
+static const struct qdisc_type *parse_message(struct nlmsghdr *n, struct nlattr **tb)
 {
 	static struct nla_policy policy[TCA_MAX + 1] = { [TCA_KIND] = { .type = NLA_STRING } };
 
 	if (nlmsg_parse(n, sizeof(struct tcmsg), tb, TCA_MAX, policy) || !tb[TCA_KIND])
-		return -1;
-	return kind_find(nla_get_string(tb[TCA_KIND]));
+		return NULL;
+	return qdisc_type_find(nla_get_string(tb[TCA_KIND]));
 }
 
 static void take_qdisc(struct nlmsghdr *n, void *arg)
@@ -107,10 +107,10 @@ static void take_qdisc(struct nlmsghdr *n, void *arg)
 	struct snapshot *snap = reader->snap;
 	const struct netdev *link, *feeder;
 	struct nlattr *tb[TCA_MAX + 1];
-	int kind = parse_message(n, tb);
 
+	q.type = parse_message(n, tb);
 	/* The device may have been removed since the dump. */
-	if (kind < 0 || !if_indextoname(q.ifindex, q.dev))
+	if (!q.type || !if_indextoname(q.ifindex, q.dev))
 		return;
 	link = wiring_link(&snap->wiring, q.ifindex);
 	feeder = link ? wiring_feeder(&snap->wiring, link) : NULL;
@@ -118,8 +118,7 @@ static void take_qdisc(struct nlmsghdr *n, void *arg)
 	if (reader->ifindex && reader->ifindex != q.ifindex && reader->ifindex != q.feeder)
 		return;
 
-	q.kind = kind;
-	read_node(&q.node, &q.unclassified, (struct scope){ kind, false }, tcm, tb);
+	read_node(&q.node, &q.unclassified, (struct scope){ q.type->kind, false }, tcm, tb);
 	*ARRAY_ADD(snap->qdiscs, snap->count) = q;
 }
 
@@ -132,9 +131,9 @@ static void take_class(struct nlmsghdr *n, void *arg)
 	struct attrs unused;
 	struct node cl;
 
-	if (parse_message(n, tb) != (int)q->kind || q->node.handle != TC_H_MAJ(tcm->tcm_handle))
+	if (parse_message(n, tb) != q->type || q->node.handle != TC_H_MAJ(tcm->tcm_handle))
 		return;
-	read_node(&cl, &unused, (struct scope){ q->kind, true }, tcm, tb);
+	read_node(&cl, &unused, (struct scope){ q->type->kind, true }, tcm, tb);
 	cl.leaf = tcm->tcm_info;
 	if (cl.parent == TC_H_ROOT)
 		cl.parent = q->node.handle;

@@ -21,7 +21,7 @@ struct qdisc {
 	int ifindex;
 	char dev[IF_NAMESIZE];
 	int feeder;		/* of an ifb, if the wiring was read: see wiring_feeder() */
-	enum kind kind;
+	const struct qdisc_type *type;
 	struct node node;
 	struct attrs unclassified;
 	struct node *classes;	/* in order of handle */

@@ -99,12 +99,12 @@ static void text_node(const struct qdisc *q, const struct node *node)
 {
 	bool is_class = node != &q->node;
 
-	printf("%s %s %s dev %s %s%s ", is_class ? "class" : "qdisc", kind_names[q->kind],
+	printf("%s %s %s dev %s %s%s ", is_class ? "class" : "qdisc", q->type->name,
 	       handle_text(node->handle).s, name_printable(q->dev).s,
 	       node->parent == TC_H_ROOT ? "" : "parent ", handle_text(node->parent).s);
 	if (node->leaf)
 		printf("leaf %s ", handle_text(node->leaf).s);
-	print_options((struct scope){ q->kind, is_class }, &node->config);
+	print_options((struct scope){ q->type->kind, is_class }, &node->config);
 	out_newline();
 	print_stats(&node->stats, is_class ? &no_stats : &q->unclassified);
 	out_newline();
@@ -132,7 +132,7 @@ static void json_node(const struct qdisc *q, const struct node *node)
 	else if (is_class)
 		out_null("leaf");
 	out_open_object("options");
-	print_options((struct scope){ q->kind, is_class }, &node->config);
+	print_options((struct scope){ q->type->kind, is_class }, &node->config);
 	out_close_object();
 	out_open_object("stats");
 	print_stats(&node->stats, is_class ? &no_stats : &q->unclassified);
@@ -146,7 +146,7 @@ void stats_json(const struct snapshot *snap)
 	for (const struct qdisc *q = snap->qdiscs; q < snap->qdiscs + snap->count; q++) {
 		out_open_object(NULL);
 		out_string("dev", q->dev);
-		out_string("kind", kind_names[q->kind]);
+		out_string("kind", q->type->name);
 		json_node(q, &q->node);
 		out_open_array("classes");
 		for (const struct node *cl = q->classes; cl < q->classes + q->class_count; cl++) {

@@ -13,9 +13,16 @@
 #define FIRST_INTERVAL_S	0.25	/* short, so that the first rates appear quickly */
 #define HEAD_LINES		2
 #define FOOT_LINES		1
-#define ESCAPE			'\033'
+#define ESCAPE			0x1b
 #define ESCAPE_DELAY_MS		50
 #define DELETE			0x7f
+
+/* A row, by what identifies it from one reading to the next */
+struct bookmark {
+	struct qdisc q;
+	uint32_t handle;
+	bool is_head;
+};
 
 struct top {
 	struct monitor *monitor;
@@ -24,6 +31,7 @@ struct top {
 	bool typing;		/* keys go to the search */
 	long first_row;
 	long cursor;		/* the selected row */
+	struct bookmark selected;	/* as last drawn */
 };
 
 static const attr_t styles[] = {
@@ -94,7 +102,8 @@ static struct text status_line(const struct top *top)
 	if (*monitor->error.s)
 		return text_printf("rondo top: %s", monitor->error.s);
 	if (monitor->shows_hosts)
-		text_append(&text, "%s and flows", monitor->focus.other_end ? "far hosts" : "hosts");
+		text_append(&text, "%s and flows",
+			    monitor->focus.other_end ? "far hosts" : "hosts");
 	else
 		text_append(&text, "rows %ld-%ld of %zu, %s", top->first_row + 1,
 			    top->first_row + rows_in_sight(top), listing->count,
@@ -125,8 +134,11 @@ static void draw(struct top *top)
 {
 	struct canvas canvas = { screen_write, screen_end_line, COLS, 0 };
 	const struct monitor *monitor = top->monitor;
+	const struct row *row = selected_row(top);
 	long count = monitor->listing.count;
 
+	if (row)
+		top->selected = (struct bookmark){ *row->sheet->q, row->handle, row_is_head(row) };
 	top->cursor = clamp(top->cursor, 0, count - 1);
 	top->first_row = clamp(top->first_row, top->cursor - page_lines() + 1, top->cursor);
 	top->first_row = clamp(top->first_row, 0, count - page_lines());
@@ -141,8 +153,7 @@ static void draw(struct top *top)
 
 		draw_talkers(&canvas, &monitor->focus, both / 2, both);
 	} else {
-		draw_classes(&canvas, &monitor->listing, top->first_row, rows_in_sight(top),
-			     selected_row(top));
+		draw_classes(&canvas, &monitor->listing, top->first_row, rows_in_sight(top), row);
 	}
 	line = LINES - 2;
 	canvas_end_line(&canvas);
@@ -153,18 +164,15 @@ static void draw(struct top *top)
 /* The selection stays on its class, however the order changes. */
 static void take_reading(struct top *top)
 {
-	const struct row *row = selected_row(top);
-	struct qdisc q = row ? *row->sheet->q : (struct qdisc){};
-	bool is_head = row && row_is_head(row);
-	uint32_t handle = row ? row->handle : 0;
+	const struct bookmark *mark = &top->selected;
 	const struct sheet *sheet;
 
 	monitor_read(top->monitor);
 	top->next_reading = monotonic_seconds() + top->monitor->interval;
 
-	sheet = sample_find(&top->monitor->sample, &q);
+	sheet = sample_find(&top->monitor->sample, &mark->q);
 	if (sheet)
-		select_row(top, is_head ? &sheet->head : sheet_find(sheet, handle));
+		select_row(top, mark->is_head ? &sheet->head : sheet_find(sheet, mark->handle));
 }
 
 /* Select the same class in the next qdisc, or failing that the qdisc itself. */
@@ -308,36 +316,55 @@ static bool terminal_is_gone(void)
 	return poll(&input, 1, 0) > 0;
 }
 
-/* Keys that are waiting go before a reading that is due, since a large one takes a while. */
+/* Waits up to @ms for a key, or for ever if that is negative. Returns whether one came. */
+static bool take_key(struct top *top, int ms)
+{
+	int key;
+
+	timeout(ms);
+	key = getch();
+	if ((key == 'q' && !top->typing) || (key == ERR && terminal_is_gone())) {
+		endwin();
+		exit(EXIT_OK);
+	}
+	if (key == ERR)
+		return false;
+	handle_key(top, key);
+	draw(top);
+	return true;
+}
+
+static void take_waiting_keys(void *top)
+{
+	while (take_key(top, 0))
+		continue;
+}
+
 static void run(struct top *top)
 {
+	draw(top);
 	for (;;) {
-		double wait;
-		int key;
+		double wait = top->next_reading - monotonic_seconds();
 
-		draw(top);
-		wait = top->next_reading - monotonic_seconds();
-		timeout(top->paused ? -1 : wait > 0 ? (int)(wait * 1000) + 1 : 0);
-		key = getch();
-		if ((key == 'q' && !top->typing) || (key == ERR && terminal_is_gone()))
-			return;
-		if (key != ERR)
-			handle_key(top, key);
-		else if (!top->paused && monotonic_seconds() >= top->next_reading)
+		if (top->paused || wait > 0) {
+			take_key(top, top->paused ? -1 : (int)(wait * 1000) + 1);
+		} else {
 			take_reading(top);
+			draw(top);
+			take_waiting_keys(top);
+		}
 	}
 }
 
+/* The program ends in here. */
 void top_interact(struct monitor *monitor)
 {
 	struct top top = { .monitor = monitor };
-	SCREEN *screen;
 
 	if (!isatty(STDIN_FILENO) || !isatty(STDOUT_FILENO))
 		die(EXIT_TROUBLE,
 		    "\"top\" needs a terminal; in a script, add --once or use \"rondo stats\"");
-	screen = newterm(NULL, stdout, stdin);
-	if (!screen)
+	if (!newterm(NULL, stdout, stdin))
 		die(EXIT_TROUBLE, "unknown terminal type \"%s\"; set TERM",
 		    name_printable(getenv("TERM") ?: "").s);
 	cbreak();
@@ -346,8 +373,7 @@ void top_interact(struct monitor *monitor)
 	set_escdelay(ESCAPE_DELAY_MS);
 	curs_set(0);
 
+	monitor->meanwhile = (struct meanwhile){ take_waiting_keys, &top };
 	top.next_reading = monotonic_seconds() + FIRST_INTERVAL_S;
 	run(&top);
-	endwin();
-	delscreen(screen);
 }

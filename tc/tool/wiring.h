@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The network devices, and the filters that lead packets from one to another or to a class. */
+/* The network devices, and the filters that lead packets from one to another. */
 #ifndef RONDO_WIRING_H
 #define RONDO_WIRING_H
 
 #include <net/if.h>
 
-#include "value.h"
+#include "../config/kernel/filters.h"
 
 struct netdev {
 	int ifindex;
@@ -19,21 +19,6 @@ struct netdev {
 	bool has_egress;	/* a clsact qdisc */
 };
 
-struct filter {
-	int ifindex;
-	uint32_t parent;
-	uint16_t pref;
-	uint16_t protocol;	/* ETH_P_* */
-	uint32_t classid;	/* or 0 */
-	bool redirects;
-	int target;		/* of the redirect; 0 if that device has been deleted */
-};
-
-struct filters {
-	struct filter *filter;
-	size_t count;
-};
-
 struct wiring {
 	struct netdev *links;	/* in order of index */
 	size_t count;
@@ -44,8 +29,6 @@ void wiring_read(struct wiring *wiring);
 void wiring_free(struct wiring *wiring);
 const struct netdev *wiring_link(const struct wiring *wiring, int ifindex);
 const struct netdev *wiring_feeder(const struct wiring *wiring, const struct netdev *ifb);
-void filters_read(struct filters *filters, int ifindex, uint32_t parent);
-bool filter_is_ingress(const struct filter *filter);
 bool link_is(const struct netdev *link, const char *kind);
 
 #endif

@@ -1,22 +1,42 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <errno.h>
+#include <string.h>
 
 #include "link.h"
 #include "tool.h"
 
 #define IFB_KIND	"ifb"
+#define IFB_PREFIX	"ifb4"
+
+/* Long names often differ only at the end, so they are hashed (by FNV-1a) and not cut. */
+struct text ifb_name(const char *dev)
+{
+	uint32_t hash = 2166136261;
+
+	if (strlen(IFB_PREFIX) + strlen(dev) < IF_NAMESIZE)
+		return text_printf(IFB_PREFIX "%s", dev);
+	for (const char *at = dev; *at; at++)
+		hash = (hash ^ (unsigned char)*at) * 16777619;
+	return text_printf(IFB_PREFIX "%.3s%08x", dev, hash);
+}
+
+/* The IFLA_INFO_KIND among a device's attributes, or NULL. */
+struct nlattr *link_kind(struct nlattr **tb)
+{
+	struct nlattr *info = tb[IFLA_LINKINFO];
+
+	return info ? nla_find(nla_data(info), nla_len(info), IFLA_INFO_KIND) : NULL;
+}
 
 static void read_link(struct nlmsghdr *n, void *arg)
 {
 	const struct ifinfomsg *info = nlmsg_data(n);
-	struct nlattr *tb[IFLA_MAX + 1], *kind = NULL;
+	struct nlattr *tb[IFLA_MAX + 1], *kind;
 	struct link *link = arg;
 
 	if (nlmsg_parse(n, sizeof(*info), tb, IFLA_MAX, NULL) || !tb[IFLA_IFNAME] || !tb[IFLA_MTU])
 		return;
-	if (tb[IFLA_LINKINFO])
-		kind = nla_find(nla_data(tb[IFLA_LINKINFO]), nla_len(tb[IFLA_LINKINFO]),
-				IFLA_INFO_KIND);
+	kind = link_kind(tb);
 	nla_strlcpy(link->name, tb[IFLA_IFNAME], sizeof(link->name));
 	link->ifindex = info->ifi_index;
 	link->mtu = nla_get_u32(tb[IFLA_MTU]);

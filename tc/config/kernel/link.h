@@ -14,6 +14,8 @@ struct link {
 	bool is_ifb;
 };
 
+struct text ifb_name(const char *dev);
+struct nlattr *link_kind(struct nlattr **tb);
 struct link link_find(const char *name);
 bool link_add_ifb(struct link *ifb, const struct link *like, struct answer *answer);
 bool link_raise(const struct link *link, unsigned int mtu, struct answer *answer);

@@ -6,6 +6,7 @@
 #include <arpa/inet.h>
 
 #include "device.h"
+#include "filters.h"
 #include "redirect.h"
 
 #include <linux/if_ether.h>
@@ -13,55 +14,11 @@
 #include <linux/tc_act/tc_mirred.h>
 
 #define FILTER_KIND	"matchall"
-#define INGRESS_FILTERS	TC_H_MAKE(TC_H_CLSACT, TC_H_MIN_INGRESS)
-#define EGRESS_FILTERS	TC_H_MAKE(TC_H_CLSACT, TC_H_MIN_EGRESS)
-
-enum {
-	HANDLE_ON_OLD_HOOK = 0x726f0,
-	HANDLE_ON_OWN_HOOK,
-};
-
-/* Where each classifier keeps its actions */
-static const struct {
-	const char *kind;
-	int attr;
-} action_lists[] = {
-	{ "matchall", TCA_MATCHALL_ACT }, { "u32", TCA_U32_ACT }, { "flower", TCA_FLOWER_ACT },
-	{ "basic", TCA_BASIC_ACT }, { "fw", TCA_FW_ACT }, { "bpf", TCA_BPF_ACT },
-};
 
 struct reader {
 	struct redirect found;
 	int ifb;
 };
-
-static struct nlattr *nested(struct nlattr *nest, int type)
-{
-	return nest ? nla_find(nla_data(nest), nla_len(nest), type) : NULL;
-}
-
-/* The device that a filter's actions redirect to, or 0. */
-static int target_of(struct nlattr **tb)
-{
-	struct nlattr *actions = NULL;
-
-	for (size_t i = 0; i < ARRAY_SIZE(action_lists); i++)
-		if (!nla_strcmp(tb[TCA_KIND], action_lists[i].kind))
-			actions = nested(tb[TCA_OPTIONS], action_lists[i].attr);
-	for (int order = 0; actions && order <= TCA_ACT_MAX_PRIO; order++) {
-		struct nlattr *action = nested(actions, order);
-		struct nlattr *kind = nested(action, TCA_ACT_KIND);
-		struct tc_mirred mirred = {};
-
-		if (!kind || nla_strcmp(kind, "mirred"))
-			continue;
-		nla_memcpy(&mirred, nested(nested(action, TCA_ACT_OPTIONS), TCA_MIRRED_PARMS),
-			   sizeof(mirred));
-		if (mirred.eaction == TCA_EGRESS_REDIR)
-			return mirred.ifindex;
-	}
-	return 0;
-}
 
 /* Each pref is dumped once with handle 0, and then with each of its filters. */
 static void read_filter(const struct tcmsg *tcm, struct nlattr **tb, void *arg)
@@ -71,7 +28,7 @@ static void read_filter(const struct tcmsg *tcm, struct nlattr **tb, void *arg)
 			!(tb[TCA_CHAIN] && nla_get_u32(tb[TCA_CHAIN]));
 	struct reader *reader = arg;
 	struct redirect *found = &reader->found;
-	int target = target_of(tb);
+	int target = filter_parse(tcm, tb).target;
 	char name[IF_NAMESIZE];
 
 	if (!tcm->tcm_handle)

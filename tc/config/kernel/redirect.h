@@ -8,6 +8,11 @@
 /* Late, so that the filters of others see each packet first */
 #define REDIRECT_PREF	65520
 
+enum {
+	HANDLE_ON_OLD_HOOK = 0x726f0,
+	HANDLE_ON_OWN_HOOK,
+};
+
 struct redirect {
 	bool exists;
 	bool works;			/* it leads to the ifb */

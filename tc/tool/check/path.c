@@ -2,15 +2,12 @@
 /* Whether packets reach a qdisc: its ifb and the redirect, its port, and ways round it. */
 #include <inttypes.h>
 #include <linux/if_ether.h>
-#include <linux/pkt_sched.h>
 #include <string.h>
 
+#include "../../config/kernel/redirect.h"
 #include "check.h"
 #include "device.h"
 #include "names.h"
-
-/* The last that "rondo shape" leaves free, so that other filters see a packet first */
-#define REDIRECT_PREF	65519
 
 enum family {
 	FAMILY_IPV4	= BIT(0),
@@ -54,15 +51,16 @@ static const struct filter *find_redirect(const struct filters *hooks, const str
 	return found;
 }
 
-/* @from is NULL if it is not known. */
+/* The filter is the one that "rondo shape" takes for its own. @from is NULL if it is not known. */
 static void advise_redirect(const struct netdev *from, const char *hook, const struct netdev *ifb)
 {
 	struct text dev = from ? name_for_shell(from->name) : text_printf("DEV");
 
 	if (!from || !from->has_ingress)
 		report_command("tc qdisc add dev %s clsact", dev.s);
-	report_command("tc filter add dev %s %s pref %u matchall action %s dev %s", dev.s, hook,
-		       REDIRECT_PREF, "mirred egress redirect", name_for_shell(ifb->name).s);
+	report_command("tc filter add dev %s %s pref %u handle %#x matchall action %s dev %s",
+		       dev.s, hook, REDIRECT_PREF, HANDLE_ON_OLD_HOOK, "mirred egress redirect",
+		       name_for_shell(ifb->name).s);
 }
 
 /* nftables and BPF can redirect too, so a qdisc that gets packets needs no filter of tc. */
@@ -94,7 +92,8 @@ static void check_speed(const struct qdisc *q, const struct netdev *line)
 {
 	uint64_t bandwidth = q->node.config.value[TCA_RONDO_BANDWIDTH], speed;
 
-	if (*line->kind && !link_is(line, "vlan") && !link_is(line, "bond") && !link_is(line, "dsa"))
+	if (*line->kind && !link_is(line, "vlan") && !link_is(line, "bond") &&
+	    !link_is(line, "dsa"))
 		return;
 	speed = device_speed(line->name);
 	if (!speed || bandwidth <= speed)

@@ -61,7 +61,8 @@ static void check_queue_forms(const struct window *window, const struct qdisc *q
 
 		report_reason("It carried %s. If that is all that the link can, shape below it:",
 			      value_rounded(VALUE_RATE, rate).s);
-		report_command("%s bandwidth %s", change_command(q, &q->node).s, rate_below(rate).s);
+		report_command("%s bandwidth %s", change_command(q, &q->node).s,
+			       rate_below(rate).s);
 		return;
 	}
 	if (bandwidth)

@@ -75,14 +75,14 @@ const char *advised_program(void)
 
 struct text subject_of(const struct qdisc *q, const struct node *node)
 {
-	return text_printf("%s (%s %s)", name_printable(q->dev).s, kind_names[q->kind],
+	return text_printf("%s (%s %s)", name_printable(q->dev).s, q->type->name,
 			   node_title(node).s);
 }
 
 /* Returns the command that changes @node, without its options. */
 struct text change_command(const struct qdisc *q, const struct node *node)
 {
-	const char *kind = kind_names[q->kind];
+	const char *kind = q->type->name;
 	struct text dev = name_for_shell(q->dev);
 
 	if (node != &q->node)
@@ -99,7 +99,7 @@ struct text add_class_command(const struct qdisc *q, uint32_t handle)
 {
 	return text_printf("%s class add dev %s parent %s classid %s %s", program,
 			   name_for_shell(q->dev).s, handle_text(q->node.handle).s,
-			   handle_text(handle).s, kind_names[q->kind]);
+			   handle_text(handle).s, q->type->name);
 }
 
 /* A bandwidth that leaves the queue here if the link has @rate: 5% less, in three digits. */

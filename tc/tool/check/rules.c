@@ -40,7 +40,7 @@ static void report_missing_class(const struct qdisc *q, const struct filter *fil
 			       handle_text(q->node.handle).s, filter->pref);
 		return;
 	}
-	report_reason("What it matches goes by the other rules. Minors are hexadecimal. To add it:");
+	report_reason("Its packets go by the other rules. Minors are hexadecimal. To add it:");
 	report_command("%s", add_class_command(q, q->node.handle | TC_H_MIN(filter->classid)).s);
 }
 
@@ -77,7 +77,7 @@ static void check_filters(const struct window *window, const struct qdisc *q)
 		       handle_text(q->node.handle).s);
 	report_command("rondo top dev %s --hosts", name_for_shell(q->dev).s);
 	report_command("%s class change dev %s classid CLASS %s address PREFIX", advised_program(),
-		       name_for_shell(q->dev).s, kind_names[q->kind]);
+		       name_for_shell(q->dev).s, q->type->name);
 }
 
 static void check_marks(const struct window *window, const struct qdisc *q)
@@ -228,7 +228,7 @@ static void check_unclassified(const struct qdisc *q)
 	 * unclassified. If every class has a rate, report only when no traffic at all matched.
 	 */
 	for (const struct node *cl = q->classes; cl < q->classes + q->class_count; cl++)
-		if (!cl->config.value[TCA_RONDO_RATE] || q->kind == KIND_HRR)
+		if (!cl->config.value[TCA_RONDO_RATE] || q->type->kind == KIND_HRR)
 			only_reservations = false;
 	if (!q->class_count || minor || !is_busy(q) || unmatched <= all / 2 ||
 	    (only_reservations && unmatched < all))

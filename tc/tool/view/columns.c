@@ -7,7 +7,7 @@
 
 #include "columns.h"
 
-/* Fills the zeroed @out with as much of @text as fits in @most columns. Returns the columns used. */
+/* Fills the zeroed @out with as much of @text as fits in @most columns. Returns its columns. */
 static int fit(struct text *out, const char *text, int most)
 {
 	size_t filled = 0;

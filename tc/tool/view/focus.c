@@ -58,7 +58,8 @@ void focus_follow(struct focus *focus, const struct sample *sample)
 		const struct row *row;
 
 		/* The kernel counts all of a device's qdiscs that have no handle as one. */
-		if ((*focus->line && strcmp(focus->line, line_of(sample, q))) || find_pane(focus, q))
+		if ((*focus->line && strcmp(focus->line, line_of(sample, q))) ||
+		    find_pane(focus, q))
 			continue;
 		row = *focus->class.s ? sheet_find_named(sheet, focus->class.s) : &sheet->head;
 		if (!row)

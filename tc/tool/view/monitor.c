@@ -9,10 +9,11 @@
 
 static void read_classes(struct monitor *monitor)
 {
-	struct sample before = monitor->sample;
+	struct sample next;
 
-	sample_take(&monitor->sample, monitor->dev, &before);
-	sample_free(&before);
+	sample_take(&next, monitor->dev, &monitor->sample, monitor->meanwhile);
+	sample_free(&monitor->sample);
+	monitor->sample = next;
 	listing_build(&monitor->listing, &monitor->sample);
 }
 

@@ -9,6 +9,7 @@
 struct monitor {
 	const char *dev;	/* NULL for all */
 	double interval;
+	struct meanwhile meanwhile;	/* it may use all of this, but not start a reading */
 	struct sample sample;
 	struct listing listing;
 	bool shows_hosts;

@@ -80,9 +80,8 @@ enum exit_status top_run(const struct settings *settings)
 #if WITH_NCURSES
 	if (!settings->once)
 		top_interact(&monitor);
-	else
 #endif
-		print_once(&monitor);
+	print_once(&monitor);
 	monitor_free(&monitor);
 	return EXIT_OK;
 }

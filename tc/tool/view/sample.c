@@ -11,6 +11,15 @@
 /* Sort key of the unclassified queue: greater than any 32-bit handle */
 #define UNCLASSIFIED_ORDER	0x1p32
 
+/* So many classes are read between two looks at the clock and at the keyboard. */
+#define CLASSES_PER_STEP	256
+
+struct reader {
+	struct sheet *sheet;
+	struct meanwhile meanwhile;
+	double time;
+};
+
 static double gauge(const struct attrs *stats, unsigned int attr)
 {
 	return attrs_has(stats, attr) ? stats->value[attr] : NO_VALUE;
@@ -60,11 +69,16 @@ static void *copy_of(const void *data, size_t size)
 static void add_class(const struct node *cl, void *arg)
 {
 	const struct attrs *config = &cl->config;
-	struct sheet *sheet = arg;
+	struct reader *reader = arg;
+	struct sheet *sheet = reader->sheet;
 	struct row *row = ARRAY_ADD(sheet->rows, sheet->count);
 
-	*row = make_row(sheet, cl->handle, &cl->stats, config->value[TCA_RONDO_CEIL],
-			monotonic_seconds());
+	if (sheet->count % CLASSES_PER_STEP == 0) {
+		if (reader->meanwhile.run)
+			reader->meanwhile.run(reader->meanwhile.arg);
+		reader->time = monotonic_seconds();
+	}
+	*row = make_row(sheet, cl->handle, &cl->stats, config->value[TCA_RONDO_CEIL], reader->time);
 	row->parent = cl->parent;
 	if (*config->text) {
 		row->name = copy_of(config->text, strlen(config->text) + 1);
@@ -102,8 +116,10 @@ static int compare_rows(const void *a, const void *b)
 	return COMPARE(((const struct row *)a)->handle, ((const struct row *)b)->handle);
 }
 
-static bool read_sheet(struct sheet *sheet, const struct sheet *old, struct snapshot *snap)
+static bool read_sheet(struct sheet *sheet, const struct sheet *old, struct snapshot *snap,
+		       struct meanwhile meanwhile)
 {
+	struct reader reader = { sheet, meanwhile, monotonic_seconds() };
 	const struct qdisc *q = sheet->q;
 	uint32_t handle = q->node.handle;
 
@@ -111,7 +127,7 @@ static bool read_sheet(struct sheet *sheet, const struct sheet *old, struct snap
 			       q->node.config.value[TCA_RONDO_BANDWIDTH], snap->time);
 	*ARRAY_ADD(sheet->rows, sheet->count) = make_row(sheet, handle, &q->unclassified, 0,
 							 snap->time);
-	if (!qdisc_read_classes(q, add_class, sheet, &snap->error))
+	if (!qdisc_read_classes(q, add_class, &reader, &snap->error))
 		return false;
 	sheet->count = array_sort_unique(sheet->rows, sheet->count, sizeof(struct row),
 					 compare_rows);
@@ -147,7 +163,7 @@ static struct text sheet_title(const struct snapshot *snap, const struct qdisc *
 	const char *line = q->feeder ? wiring_link(&snap->wiring, q->feeder)->name : q->dev;
 
 	return text_printf("%s %s%s %s", name_printable(line).s, direction_of(snap, q),
-			   kind_names[q->kind], handle_text(q->node.handle).s);
+			   q->type->name, handle_text(q->node.handle).s);
 }
 
 static int compare_sheets(const void *left, const void *right)
@@ -162,7 +178,8 @@ static int compare_sheets(const void *left, const void *right)
 }
 
 /* Rates cover the time since @before. After a failure @sample is empty, but for its error. */
-bool sample_take(struct sample *sample, const char *dev, const struct sample *before)
+bool sample_take(struct sample *sample, const char *dev, const struct sample *before,
+		 struct meanwhile meanwhile)
 {
 	struct snapshot *snap = &sample->snap;
 	bool good = snapshot_take_parts(snap, dev, SNAPSHOT_WIRING);
@@ -177,7 +194,7 @@ bool sample_take(struct sample *sample, const char *dev, const struct sample *be
 
 	for (size_t i = 0; good && i < snap->count; i++)
 		good = read_sheet(&sample->sheets[i], sample_find(before, sample->sheets[i].q),
-				  snap);
+				  snap, meanwhile);
 	if (!good) {
 		sample_free(sample);
 		*sample = (struct sample){ .snap.error = snap->error };

@@ -46,7 +46,14 @@ struct sample {
 	struct sheet *sheets;	/* one for each qdisc: by line, with down before up */
 };
 
-bool sample_take(struct sample *sample, const char *dev, const struct sample *before);
+/* Is called again and again during a large reading, so that the screen need not wait for it. */
+struct meanwhile {
+	void (*run)(void *arg);	/* or NULL */
+	void *arg;
+};
+
+bool sample_take(struct sample *sample, const char *dev, const struct sample *before,
+		 struct meanwhile meanwhile);
 void sample_free(struct sample *sample);
 const struct sheet *sample_find(const struct sample *sample, const struct qdisc *like);
 const struct row *sheet_find(const struct sheet *sheet, uint32_t handle);
