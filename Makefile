@@ -14,7 +14,7 @@ TOOLS = $(MAKE) -C tc O='$(BUILD)/tc'
 MAKEFLAGS += --no-print-directory
 
 .PHONY: all modules tools install uninstall clean help have-headers have-compiler have-libnl \
-	have-ncurses have-libcsv demo check test test-debug test-next lint bench compare papers deb
+	have-ncurses have-libcsv demo check test test-debug test-next test-arch lint bench compare papers deb
 
 all: modules tools
 
@@ -32,6 +32,7 @@ help:
 	@echo 'make test            every test'
 	@echo 'make test-debug      the tests on a kernel with KASAN and lockdep'
 	@echo "make test-next       the tests on Debian testing's kernel and tc"
+	@echo 'make test-arch       shares and options on arm64, armhf, mipsel and s390x; takes TARGETS'
 	@echo 'make lint            style checks, static analysis and warnings'
 	@echo 'make bench           the benchmarks'
 	@echo 'make compare         delay and throughput under load, beside cake and htb'
@@ -104,6 +105,9 @@ test:
 
 test-debug test-next:
 	@selftests/lab/$@
+
+test-arch:
+	@selftests/arch/run $(TARGETS)
 
 lint:
 	@scripts/lint

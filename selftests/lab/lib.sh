@@ -19,6 +19,10 @@ caches=${XDG_CACHE_HOME:-$HOME/.cache}/rondo
 PATH=$PATH:/usr/sbin:/sbin
 unset MAKEFLAGS MAKELEVEL MFLAGS
 
+# What a kernel prints when something is wrong
+splat='BUG[: ]|WARNING:|Oops|UBSAN:|list_(add|del) corruption|Kernel panic'
+splat+='|blocked for more than|detected stall|suspected memory leak|waiting for .* to become free'
+
 die() {
 	echo "${0##*/}: $*" >&2
 	exit 2
@@ -129,6 +133,19 @@ load_kernel() {
 	fi
 	exec {lock}>&-
 	describe
+}
+
+# Wait in line for one of the two slots, and hold it until this script ends.
+take_slot() {
+	local line slot n
+	exec {line}>"$caches/slot.line"
+	flock "$line"
+	for ((n = 0; ; n ^= 1)); do
+		exec {slot}>"$caches/slot.$n"
+		! flock -w 0.1 "$slot" || break
+		exec {slot}>&-
+	done
+	exec {line}>&-
 }
 
 list_kernels() {
