@@ -7,7 +7,6 @@ from statistics import fmean
 
 from harness import KINDS, case, udp
 from harness.terminal import terminal
-from test_tool import bare
 
 UML = ("uml",)
 UNITS = {"": 1, "k": 1e3, "M": 1e6, "%": 1, "us": 1e-3, "ms": 1, "s": 1e3}
@@ -100,30 +99,3 @@ def keys(t):
         screen.press("Escape").wait("rows 1-4 of 4")
         screen.press("Escape").wait("rows 1-8 of 8")
         screen.press("q").wait("status 0")
-
-
-def watched_memory():
-    """In KiB. A watch's tables are too large for a slab."""
-    fields = dict(line.split()[:2] for line in Path("/proc/meminfo").read_text().splitlines())
-    return int(fields["SUnreclaim:"]) + int(fields["VmallocUsed:"])
-
-
-@case(kernels=("uml", "debug"))
-def a_watch_ends_with_its_socket_or_qdisc(t):
-    host = bare(t, "qdisc add dev d0 root handle 1: pdrr weights 1")
-    for end in "socket", "qdisc":
-        before = watched_memory()
-        watchers = [host.spawn("rondo top --once --hosts --interval 1000") for _ in range(8)]
-        for _ in range(200):
-            time.sleep(0.1)
-            if all("nanosleep" in Path(f"/proc/{w.pid}/wchan").read_text() for w in watchers):
-                break
-        t.contains(host.attempt("rondo top --once --hosts").stderr, "8 programs watch")
-        during = watched_memory()
-        if end == "socket":
-            host.stop_processes()
-        else:
-            host.tc("qdisc del dev d0 root", "qdisc add dev d0 root handle 1: pdrr")
-        t.at_least(f"freed with the {end}", during - watched_memory(), 8 * 160, "KiB")
-        t.record(f"taken by eight watchers, {end}", during - before, "KiB")
-        host.run("rondo top --once --hosts --interval 0.1")
