@@ -63,21 +63,22 @@ def figures_agree_with_the_receiver(t):
 @case(quick=True)
 def both_directions_behind_nat(t):
     net = home(t)
-    net.start(4, *(udp(host=host, rate=rate / (1 + (not reverse)), size=500, reverse=reverse,
-                       ipv6=host == 2, port=10 * host + reverse)
-                   for host, rate in ((1, 0.8), (2, 0.4)) for reverse in (False, True)))
+    net.start(600, *(udp(host=host, rate=rate / (1 + (not reverse)), size=500, reverse=reverse,
+                         ipv6=host == 2, port=10 * host + reverse)
+                     for host, rate in ((1, 0.8), (2, 0.4)) for reverse in (False, True)))
     time.sleep(0.5)
     panes = talkers(net.router, "dev r1 --hosts")
     t.equal("qdiscs", list(panes), ["r1 down pdrr 1:", "r1 up pdrr 1:"])
-    for (title, rows), rate in zip(panes.items(), (0.8, 0.4)):
-        t.equal(f"busiest of {title}", [(label, row[0]) for label, row in rows.items()][:2],
-                [("10.3.0.1", "work"), ("fd03::2", "home")])
-        t.near(title, rows["10.3.0.1"][1] / 1e6, rate, 0.03, "Mbit/s")
-    t.contains(" ".join(panes["r1 down pdrr 1:"]), "udp 10.2.0.2:11 > 10.3.0.1:",
-               "udp [fd02::2]:21 > [fd03::2]:")
-    panes = talkers(net.router, "--class work --interval 0.3 --search 10.3.0.0/24")
-    t.equal("one class", {title: len(rows) for title, rows in panes.items()},
-            {"r1 down pdrr 1:  1:1 work": 2, "r1 up pdrr 1:  1:1 work": 2})
+    with t.at_speed():
+        for (title, rows), rate in zip(panes.items(), (0.8, 0.4)):
+            t.equal(f"busiest of {title}", [(label, row[0]) for label, row in rows.items()][:2],
+                    [("10.3.0.1", "work"), ("fd03::2", "home")])
+            t.near(title, rows["10.3.0.1"][1] / 1e6, rate, 0.03, "Mbit/s")
+        t.contains(" ".join(panes["r1 down pdrr 1:"]), "udp 10.2.0.2:11 > 10.3.0.1:",
+                   "udp [fd02::2]:21 > [fd03::2]:")
+        panes = talkers(net.router, "--class work --interval 0.3 --search 10.3.0.0/24")
+        t.equal("one class", {title: len(rows) for title, rows in panes.items()},
+                {"r1 down pdrr 1:  1:1 work": 2, "r1 up pdrr 1:  1:1 work": 2})
 
 
 @case(kernels=UML)

@@ -11,7 +11,7 @@ from harness import case, udp
 from safety.netlink import attr, u32
 from test_tool import bare
 
-UML = ("uml",)
+KERNELS = ("uml", "debug")
 NETLINK_GENERIC, CONTROLLER, GET_FAMILY, FAMILY_NAME = 16, 16, 3, 2
 REQUEST, DUMP, ERROR, DONE = 1, 0x300, 2, 3
 GET, TOTAL, HOST, FLOW = range(1, 5)
@@ -51,7 +51,7 @@ def minor(number):
     return attr(MINOR, struct.pack("H", number))
 
 
-@case(kernels=UML)
+@case(kernels=KERNELS)
 def refusals(t):
     host = bare(t, "qdisc add dev d0 root handle 1: pdrr weights 1",
                 "qdisc add dev d1 root handle 1: htb")
@@ -75,7 +75,7 @@ def kernel_memory():
     return int(fields["SUnreclaim:"]) + int(fields["VmallocUsed:"])
 
 
-@case(kernels=UML)
+@case(kernels=KERNELS)
 def ends_with_its_socket_or_qdisc(t):
     host = bare(t, "qdisc add dev d0 root handle 1: pdrr")
     for end in "socket", "qdisc":
@@ -94,9 +94,9 @@ def ends_with_its_socket_or_qdisc(t):
         ninth.sock.close()
 
 
-@case(kernels=UML)
+@case(kernels=KERNELS, timeout=400)
 def comes_and_goes_under_a_flood(t):
-    """Also for the debug kernel. Dumps are left half read, and outlive their class and qdisc."""
+    """Dumps are left half read, and outlive their class and qdisc."""
     net = t.network(nat=True)
     setup = "bandwidth 1mbit limit 50 dual-srchost nat default 1", "weight 1"
     net.qdisc(*setup)
