@@ -21,7 +21,7 @@ all: modules tools
 help:
 	@echo 'make [KDIR=DIR]      the modules for one kernel, the tc plugins and rondo, in build/'
 	@echo 'make modules         the modules alone; takes KDIR, ARCH and CROSS_COMPILE'
-	@echo 'make tools           the tc plugins and rondo alone'
+	@echo 'make tools           the tc plugins and rondo alone; takes WITH_NCURSES=0 and WITH_LIBCSV=0'
 	@echo 'make install         install all of them; takes KDIR, DESTDIR and PREFIX'
 	@echo 'make uninstall       remove them again'
 	@echo 'make clean           remove build/'
@@ -71,7 +71,8 @@ modules: have-headers
 	@scripts/build-modules . '$(MODULES)' $(MAKE) -C '$(KDIR)' modules
 	@echo 'The modules are in $(MODULES)/kernel'
 
-tools: have-ncurses have-libcsv
+tools: have-libnl $(if $(filter 0,$(WITH_NCURSES)),,have-ncurses) \
+	$(if $(filter 0,$(WITH_LIBCSV)),,have-libcsv)
 	+@$(TOOLS)
 
 install: all

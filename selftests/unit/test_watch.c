@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What a watch counts, and which keys its tables keep. The netlink family needs a kernel. */
+#include <linux/random.h>
+
 #include "core/path/watch.h"
 #include "core_rig.h"
 
