@@ -6,13 +6,22 @@
 #include "../lock.h"
 #include "classifier.h"
 
+static int rondo_rules_init(struct rondo_classifier *c, struct rondo_rules *rules,
+			    struct netlink_ext_ack *extack)
+{
+	if (c->borrows_filters)
+		return 0;
+	rules->filters = &rules->filter_list;
+	return tcf_block_get(&rules->block, &rules->filter_list, c->sch, extack);
+}
+
 /* rondo_classifier_unbind() and rondo_classifier_destroy() must follow, even after a failure. */
 int rondo_classifier_init(struct rondo_classifier *c, struct Qdisc *sch,
 			  struct netlink_ext_ack *extack)
 {
 	c->sch = sch;
 	get_random_bytes(&c->headers.key, sizeof(c->headers.key));
-	return tcf_block_get(&c->rules.block, &c->rules.filter_list, sch, extack);
+	return rondo_rules_init(c, &c->rules, extack);
 }
 
 /* Remove the filters. They unbind from their classes, which must therefore still exist. */
@@ -63,7 +72,7 @@ int rondo_rules_alloc(struct rondo_classifier *c, struct rondo_class_common *cla
 	if (class->rules)
 		return 0;
 	rules = kzalloc(sizeof(*rules), GFP_KERNEL_ACCOUNT);
-	if (!rules || tcf_block_get(&rules->block, &rules->filter_list, c->sch, NULL)) {
+	if (!rules || rondo_rules_init(c, rules, NULL)) {
 		kfree(rules);
 		return -ENOMEM;
 	}
@@ -183,7 +192,7 @@ void rondo_dscp_map_set(struct rondo_dscp_map *map, u64 code_points, u16 minor)
 static struct rondo_class_common *rondo_run_filters(struct rondo_classifier *c, struct sk_buff *skb,
 						    const struct rondo_rules *rules)
 {
-	const struct tcf_proto *filters = rcu_dereference_bh(rules->filter_list);
+	const struct tcf_proto *filters = rcu_dereference_bh(*rules->filters);
 	u32 handle = c->sch->handle, priority = skb->priority;
 	struct rondo_class_common *class;
 	struct tcf_result res = {};
@@ -285,7 +294,7 @@ struct rondo_class_common *rondo_classify_by_rules(struct rondo_classifier *c, s
 
 	rondo_assert_locked(c->sch);
 	class = rondo_leaf_of(c, skb, rondo_find(c, skb->priority ^ c->sch->handle));
-	if (!class && rcu_access_pointer(c->rules.filter_list))
+	if (!class && rcu_access_pointer(*c->rules.filters))
 		class = rondo_leaf_of(c, skb, rondo_run_filters(c, skb, &c->rules));
 	if (!class && c->fwmark)
 		class = rondo_leaf_of(c, skb,

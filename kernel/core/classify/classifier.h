@@ -30,6 +30,7 @@ struct rondo_dscp_map {
 
 /* The rules that the qdisc and an inner class both have. */
 struct rondo_rules {
+	struct tcf_proto __rcu **filters;	/* in force: @filter_list, unless it is borrowed */
 	struct tcf_proto __rcu *filter_list;
 	struct tcf_block *block;
 	u16 default_minor;
@@ -53,6 +54,7 @@ struct rondo_classifier {
 	bool has_class_rules;			/* some class has had rules */
 	u8 match_side;				/* of the address that @prefixes are matched to */
 	bool match_nat;				/* that address is the one behind NAT */
+	bool borrows_filters;			/* its owner points all rules at those of another */
 	u32 fwmark;
 	struct rondo_headers headers;		/* of the packet that is arriving */
 	struct rondo_prefixes prefixes;
@@ -107,7 +109,7 @@ rondo_classify(struct rondo_classifier *c, struct sk_buff *skb, u32 handle, bool
 		if (tree && class)
 			return rondo_classify_by_rules(c, skb);
 	}
-	if (!rcu_access_pointer(c->rules.filter_list) && !c->reads_packet)
+	if (!rcu_access_pointer(*c->rules.filters) && !c->reads_packet)
 		return c->fallback;
 	return rondo_classify_by_rules(c, skb);
 }

@@ -98,7 +98,8 @@ void rondo_audit(struct rondo_sched *q)
 		waiting += cl->state == RONDO_THROTTLED || cl->state == RONDO_STALLED;
 		eligible |= rondo_is_eligible(cl);
 	}
-	rondo_fq_recount(&q->fq, classes);
+	if (!rondo_is_mq_root(q))
+		rondo_fq_recount(&q->fq, classes);
 	rondo_audit_siblings(&q->root, q->unclassified);
 	rondo_expect(classes == q->classes && rates == q->rate_classes);
 	rondo_expect(on_time == q->on_time_classes);

@@ -46,6 +46,13 @@ static __always_inline bool rondo_needs_picker(const struct rondo_sched *q)
 	return rondo_picker.layered || q->classes;
 }
 
+static __always_inline struct rondo_class *rondo_pick(struct rondo_sched *q, u64 now)
+{
+	if (!rondo_needs_picker(q))
+		return q->unclassified;
+	return rondo_class_of(rondo_picker.pick(q->priv, now));
+}
+
 static __always_inline void rondo_charge(struct rondo_sched *q, struct rondo_class *cl,
 					 struct rondo_sent sent, u64 now)
 {
@@ -125,6 +132,7 @@ static noinline bool rondo_aqm_drops(struct rondo_sched *q, struct rondo_class *
 	case RONDO_DROP_CHARGED:
 		rondo_count_drop(&rondo_picker, q, cl, skb, RONDO_DROP_CODEL);
 		rondo_charge_flow(q, cl, flow->host, flow, skb, now);
+		q->charged_drop = rondo_skb_cb(skb)->len;
 		break;
 	case RONDO_DROP:
 		rondo_count_drop(&rondo_picker, q, cl, skb, RONDO_DROP_CODEL);
@@ -199,6 +207,16 @@ static noinline struct sk_buff *rondo_take_lone(struct rondo_sched *q, u64 now)
 	return NULL;
 }
 
+/* Whether a dequeue can end without reading the clock, since the timer will bring the next. */
+static __always_inline bool rondo_still_waits(struct rondo_sched *q)
+{
+	if (!rondo_link_is_waiting(&q->link, q->clock))
+		return false;
+	q->dequeue_follows = false;
+	rondo_link_count_wait(&q->link);
+	return true;
+}
+
 static __always_inline u64 rondo_dequeue_time(struct rondo_sched *q)
 {
 	if (q->dequeue_follows)
@@ -226,10 +244,7 @@ static noinline struct sk_buff *rondo_dequeue(struct Qdisc *sch)
 		if (!rondo_link_allows(&q->link, now) || rondo_picker.idle(q->priv))
 			return rondo_take_lone(q, now);
 
-		if (rondo_needs_picker(q))
-			cl = rondo_class_of(rondo_picker.pick(q->priv, now));
-		else
-			cl = q->unclassified;
+		cl = rondo_pick(q, now);
 		if (unlikely(cl->child))
 			skb = rondo_take_from_child(q, cl, now);
 		else

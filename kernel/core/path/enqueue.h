@@ -179,19 +179,15 @@ static noinline int rondo_enqueue_general(struct rondo_sched *q, struct rondo_cl
 	return rondo_arrival_end(sch, &arrival);
 }
 
-static int rondo_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
+/* The rest of an enqueue, once @skb has its class. */
+static __always_inline int rondo_enqueue_to(struct rondo_sched *q, struct rondo_class *cl,
+					    struct sk_buff *skb, struct sk_buff **to_free)
 {
-	struct rondo_sched *q = qdisc_priv(sch);
-	struct rondo_class_common *common;
-	struct rondo_class *cl;
+	struct Qdisc *sch = rondo_qdisc(q);
 	struct rondo_flow *flow;
 	u32 len;
 	u64 now;
 
-	common = rondo_classify(&q->classifier, skb, sch->handle, rondo_picker.tree);
-	if (IS_ERR(common))
-		return rondo_filtered(q, -PTR_ERR(common), skb, to_free);
-	cl = container_of(common, struct rondo_class, common);
 	if (unlikely(skb_is_gso(skb) || cl->general || q->lone ||
 		     sch->qstats.backlog > RONDO_BACKLOG_MAX))
 		return rondo_enqueue_general(q, cl, skb, to_free);
@@ -212,6 +208,17 @@ static int rondo_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff 
 	if (unlikely(rondo_fq_is_full(&q->fq, &cl->leaf)))
 		return rondo_overflow(q, cl, flow, skb, to_free);
 	return NET_XMIT_SUCCESS;
+}
+
+static int rondo_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
+{
+	struct rondo_sched *q = qdisc_priv(sch);
+	struct rondo_class_common *common;
+
+	common = rondo_classify(&q->classifier, skb, sch->handle, rondo_picker.tree);
+	if (IS_ERR(common))
+		return rondo_filtered(q, -PTR_ERR(common), skb, to_free);
+	return rondo_enqueue_to(q, container_of(common, struct rondo_class, common), skb, to_free);
 }
 
 #endif

@@ -107,6 +107,7 @@ struct rondo_sched {
 	struct sk_buff *lone;		/* see lone.h */
 	struct rondo_class *lone_class;
 	struct rondo_watch *watches;	/* see watch.h */
+	struct rondo_lane *lane;	/* NULL unless it serves one queue of a root; see mq/ */
 	struct rondo_fq fq;
 	struct rondo_link link;
 
@@ -120,6 +121,7 @@ struct rondo_sched {
 	struct rondo_class *serving;	/* whose grafted qdisc is being dequeued from */
 	struct list_head stalled;	/* classes, by their ceil.stalled */
 	u64 drops;			/* those of qstats, in 64 bits */
+	u32 charged_drop;		/* length of a dropped packet that the link was charged */
 
 	/* Kept by config/, under RTNL */
 	u32 rate_classes;		/* that have a rate, at any depth */
@@ -129,6 +131,8 @@ struct rondo_sched {
 	u64 least_host_ceil;		/* that the pools were sized for, or 0 */
 	u32 on_time_classes;		/* for which the shaper may not send early */
 	bool classes_stale;		/* something that they derive from has changed */
+	u16 queues;			/* in use, for a multi-queue root and its lanes; else 0 */
+	struct rondo_sched *next_lane;	/* the root's first, or the one after this */
 	struct rondo_batch *batch;	/* the parts of a request that have come so far */
 	struct rhashtable *names;	/* of the classes; NULL until one has a name */
 	struct list_head instance;	/* among all Rondo qdiscs */
@@ -141,6 +145,17 @@ struct rondo_sched {
 static __always_inline struct Qdisc *rondo_qdisc(const struct rondo_sched *q)
 {
 	return (void *)q - offsetof(struct Qdisc, privdata);
+}
+
+static inline bool rondo_is_mq_root(const struct rondo_sched *q)
+{
+	return q->queues && !q->lane;
+}
+
+/* The packets of a qdisc are held by its lanes, or else by itself. next_lane leads to the rest. */
+static inline struct rondo_sched *rondo_first_holder(struct rondo_sched *q)
+{
+	return q->next_lane ?: q;
 }
 
 /* The major of the qdisc's handle, as tc prints it. */
@@ -173,6 +188,13 @@ static inline struct rondo_class *rondo_class_or_null(struct rondo_class_common 
 static inline struct rondo_class *rondo_class_find(const struct rondo_sched *q, u16 minor)
 {
 	return rondo_class_or_null(rondo_classifier_find(&q->classifier, minor));
+}
+
+/* The class of @holder that stands for @cl. */
+static inline struct rondo_class *rondo_class_in(const struct rondo_sched *holder,
+						 const struct rondo_class *cl)
+{
+	return cl->common.minor ? rondo_class_find(holder, cl->common.minor) : holder->unclassified;
 }
 
 /* The class with the next higher minor, or NULL. A walk begins at q->unclassified. */

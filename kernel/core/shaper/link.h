@@ -46,6 +46,7 @@ struct rondo_ceil_conf {
 struct rondo_link {
 	struct rondo_limiter limiter;
 	u64 early;			/* how far ahead of its time a packet may leave */
+	u64 slack;			/* ns of further credit for a ceiling, between turns */
 	u64 late_max;			/* the most that a packet has left behind its time */
 	struct rondo_framing framing;
 	struct rb_root_cached throttled;
@@ -143,19 +144,19 @@ static __always_inline bool rondo_ceil_allows(const struct rondo_link *link,
 /*
  * A ceiling's credit is measured from the link's time, which is when the present
  * packet should have left, and not from the clock. After a late timer the ceilings
- * thus catch up together with the link.
+ * thus catch up together with the link. A link that sends in turns adds its slack.
  */
 static __always_inline bool rondo_ceil_has_credit(const struct rondo_link *link,
 						  const struct rondo_ceil *ceil)
 {
-	return ceil->limiter.next < link->limiter.next;
+	return ceil->limiter.next + link->slack < link->limiter.next;
 }
 
 /* Cut the credit of @ceil, which has some, down to @bytes. */
 static __always_inline void rondo_ceil_cap(const struct rondo_link *link, struct rondo_ceil *ceil,
 					   u32 bytes)
 {
-	rondo_limiter_cap(&ceil->limiter, link->limiter.next, bytes);
+	rondo_limiter_cap(&ceil->limiter, link->limiter.next - link->slack, bytes);
 }
 
 #endif
