@@ -14,6 +14,7 @@ rondo-core += $(addprefix path/,ack_filter arrival drop gate graft layers levels
 rondo-core += $(addprefix config/,addresses batch class_ops commit derive merge mtu names \
 		options placement plan presets qdisc_ops report request rules scopes share \
 		siblings stats transaction warnings watchers)
+rondo-core += $(addprefix mq/,lane lease root rules tick turns)
 
 # RONDO_DEBUG=1 builds modules that check their own invariants.
 ifeq ($(RONDO_DEBUG),1)

@@ -175,7 +175,8 @@ static bool hrr_rescale(const struct rondo_sched *q, const struct rondo_class *p
 {
 	struct hrr_node *p = hrr_node_or_root(q, parent);
 
-	hrr_set_lightest(p, children->lightest);
+	/* A lane has any part of each share, so its round is scaled by those that are ready. */
+	hrr_set_lightest(p, q->lane ? 1 : children->lightest);
 	if (q->kind_picker == &hrr_ranked_picker)
 		hrr_ranked_rescale(p, children);
 	return false;
@@ -203,6 +204,14 @@ static void hrr_class_derive(const struct rondo_sched *q, const struct rondo_cla
 		v->draws = cl->conf.rate || q->conf.diffserv;
 		hrr_set_share(v, cl->conf.rate ?: rondo_weight(&cl->conf));
 	}
+}
+
+/* Weights are scaled up, so that a part of one is still a whole number. */
+static void hrr_set_part(const struct rondo_sched *q, const struct rondo_class *cl, u32 part)
+{
+	u64 share = cl->conf.rate ?: (u64)rondo_weight(&cl->conf) << RONDO_PART_BITS;
+
+	hrr_set_share(hrr_node_or_root(q, cl), share * part >> RONDO_PART_BITS ?: 1);
 }
 
 static void *hrr_class_release(const struct rondo_sched *q, const struct rondo_class *cl)
@@ -238,6 +247,7 @@ static const struct rondo_kind rondo_kind = {
 	.class_derive	= hrr_class_derive,
 	.class_release	= hrr_class_release,
 	.class_free	= hrr_class_free,
+	.set_part	= hrr_set_part,
 };
 
 static __always_inline bool hrr_hook_idle(void *sched)
@@ -293,5 +303,5 @@ static const struct rondo_picker rondo_picker = {
 	.copy_share	= hrr_hook_copy_share,
 };
 
-RONDO_MODULE(hrr, struct hrr_sched);
+RONDO_MQ_MODULE(hrr, struct hrr_sched);
 MODULE_DESCRIPTION("Hierarchical Round Robin shaper");

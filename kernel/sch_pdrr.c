@@ -82,7 +82,8 @@ static bool pdrr_rescale(const struct rondo_sched *q, const struct rondo_class *
 	return changed;
 }
 
-static void pdrr_class_derive(const struct rondo_sched *q, const struct rondo_class *cl)
+/* A part of a share is a longer stride, and what that leaves is taken off the quantum. */
+static void pdrr_set_part(const struct rondo_sched *q, const struct rondo_class *cl, u32 part)
 {
 	u32 weight = rondo_weight(&cl->conf), quantum = cl->conf.quantum, stride = 0;
 	struct pdrr_class *c = rondo_class_priv(cl);
@@ -95,8 +96,20 @@ static void pdrr_class_derive(const struct rondo_sched *q, const struct rondo_cl
 		stride = max_t(int, scale - __fls(weight), 0);
 		quantum = ((u64)weight * s->quantum << stride) >> scale;
 	}
+	if (part < RONDO_PART_ONE) {
+		u32 longer = min_t(u32, RONDO_PART_BITS - fls(part), PDRR_STRIDE_MAX - stride);
+
+		quantum = max_t(u32, mul_u32_u32(quantum, part << longer) >> RONDO_PART_BITS,
+				RONDO_Z_MAX);
+		stride += longer;
+	}
 	if (quantum != c->entity.quantum || stride != c->entity.stride)
 		pdrr_set_share(&s->picker, &c->entity, quantum, stride);
+}
+
+static void pdrr_class_derive(const struct rondo_sched *q, const struct rondo_class *cl)
+{
+	pdrr_set_part(q, cl, RONDO_PART_ONE);
 }
 
 /*
@@ -110,7 +123,7 @@ static void pdrr_class_stats(const struct rondo_sched *q, const struct rondo_cla
 	struct rondo_competition c;
 	u64 others, steps, bytes;
 
-	if (!rondo_competition_of(q, cl, &c))
+	if (q->queues || !rondo_competition_of(q, cl, &c))
 		return;
 	others = c.total - c.own;
 	if (!q->root.counts.quanta)
@@ -132,6 +145,7 @@ static const struct rondo_kind rondo_kind = {
 	.configure	= pdrr_configure,
 	.rescale	= pdrr_rescale,
 	.class_derive	= pdrr_class_derive,
+	.set_part	= pdrr_set_part,
 	.class_stats	= pdrr_class_stats,
 };
 
@@ -193,6 +207,11 @@ static __always_inline u32 pdrr_hook_turn(void *sched, void *class)
 	return pdrr_entity(class)->quantum + s->max_len;
 }
 
+static void pdrr_hook_overtake(void *sched, void *class)
+{
+	pdrr_overtake(pdrr_picker(sched), pdrr_entity(class));
+}
+
 static void pdrr_hook_copy_share(void *sched, void *entity, const void *model)
 {
 	const struct pdrr_entity *m = &((const struct pdrr_class *)model)->entity;
@@ -217,9 +236,10 @@ static const struct rondo_picker rondo_picker = {
 	.pick		= pdrr_hook_pick,
 	.charge		= pdrr_hook_charge,
 	.turn		= pdrr_hook_turn,
+	.overtake	= pdrr_hook_overtake,
 	.copy_share	= pdrr_hook_copy_share,
 	.transfer	= pdrr_hook_transfer,
 };
 
-RONDO_MODULE(pdrr, struct pdrr_sched);
+RONDO_MQ_MODULE(pdrr, struct pdrr_sched);
 MODULE_DESCRIPTION("Pre-order Deficit Round Robin shaper");

@@ -7,13 +7,17 @@
 #include "config/qdisc_ops.h"
 #include "config/watchers.h"
 #include "main.h"
+#include "mq/lane.h"
+#include "mq/root.h"
 
 /* An idle class, with its kind's state and its two flows of the pool, must fit 1.25 KiB. */
 static_assert(sizeof(struct rondo_class) <= 896);
 static_assert(sizeof(struct rondo_flow) <= 96);
 
-int rondo_register(struct rondo_ops *ops)
+/* Give @ops its schemas and its cache of classes. */
+static int rondo_ops_init(struct rondo_ops *ops)
 {
+	size_t size = ops->class_head + offsetof(struct rondo_class, priv) + ops->kind->class_size;
 	const struct rondo_kind *kind = ops->kind;
 	const char *id = ops->qdisc_ops.id;
 	int err;
@@ -24,24 +28,75 @@ int rondo_register(struct rondo_ops *ops)
 		return err;
 
 	snprintf(ops->cache_name, sizeof(ops->cache_name), "%s_class", id);
-	ops->class_cache = kmem_cache_create(ops->cache_name,
-					     offsetof(struct rondo_class, priv) + kind->class_size,
-					     __alignof__(struct rondo_class), SLAB_ACCOUNT, NULL);
-	if (!ops->class_cache)
-		return -ENOMEM;
+	ops->class_cache = kmem_cache_create(ops->cache_name, size, __alignof__(struct rondo_class),
+					     SLAB_ACCOUNT, NULL);
+	return ops->class_cache ? 0 : -ENOMEM;
+}
 
-	rondo_fill_qdisc_ops(&ops->qdisc_ops);
-	err = register_qdisc(&ops->qdisc_ops);
+static void rondo_ops_exit(struct rondo_ops *ops)
+{
+	kmem_cache_destroy(ops->class_cache);
+	if (ops->lane_ops)
+		kmem_cache_destroy(ops->lane_ops->class_cache);
+}
+
+static int rondo_register_name(struct rondo_ops *ops)
+{
+	int err = ops->lane_ops ? rondo_ops_init(ops->lane_ops) : 0;
+
+	err = err ?: rondo_ops_init(ops) ?: register_qdisc(&ops->qdisc_ops);
 	if (err)
-		kmem_cache_destroy(ops->class_cache);
+		rondo_ops_exit(ops);
+	return err;
+}
+
+static void rondo_unregister_name(struct rondo_ops *ops)
+{
+	unregister_qdisc(&ops->qdisc_ops);
+	rondo_ops_exit(ops);
+}
+
+/* Make @ops those of the @plain kind, with a @suffix to its name and room for more state. */
+static void rondo_ops_inherit(struct rondo_ops *ops, const struct rondo_ops *plain,
+			      const char *suffix)
+{
+	struct Qdisc_ops *own = &ops->qdisc_ops;
+
+	ops->picker = plain->picker;
+	ops->kind = plain->kind;
+	ops->plain_id = plain->plain_id;
+	scnprintf(own->id, sizeof(own->id), "%s_%s", plain->plain_id, suffix);
+	own->priv_size = ALIGN(plain->qdisc_ops.priv_size, SMP_CACHE_BYTES);
+	own->owner = plain->qdisc_ops.owner;
+}
+
+/* Register a kind under its own name and, if it has a multi-queue form, under that one's. */
+int rondo_register(struct rondo_ops *ops, struct rondo_mq_ops *mq_ops)
+{
+	int err;
+
+	ops->plain_id = ops->qdisc_ops.id;
+	rondo_fill_qdisc_ops(&ops->qdisc_ops);
+	err = rondo_register_name(ops);
+	if (err || !mq_ops)
+		return err;
+
+	rondo_ops_inherit(&mq_ops->lane, ops, "lane");
+	rondo_fill_lane_ops(&mq_ops->lane);
+	rondo_ops_inherit(&mq_ops->root, ops, "mq");
+	rondo_fill_root_ops(&mq_ops->root, &mq_ops->lane);
+	err = rondo_register_name(&mq_ops->root);
+	if (err)
+		rondo_unregister_name(ops);
 	return err;
 }
 EXPORT_SYMBOL_GPL(rondo_register);
 
-void rondo_unregister(struct rondo_ops *ops)
+void rondo_unregister(struct rondo_ops *ops, struct rondo_mq_ops *mq_ops)
 {
-	unregister_qdisc(&ops->qdisc_ops);
-	kmem_cache_destroy(ops->class_cache);
+	if (mq_ops)
+		rondo_unregister_name(&mq_ops->root);
+	rondo_unregister_name(ops);
 }
 EXPORT_SYMBOL_GPL(rondo_unregister);
 

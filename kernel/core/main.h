@@ -5,7 +5,12 @@
 
 #include "config/ops.h"
 
-int rondo_register(struct rondo_ops *ops);
-void rondo_unregister(struct rondo_ops *ops);
+/* A module gives only the lanes' enqueue and dequeue. The rest follows from its plain kind. */
+struct rondo_mq_ops {
+	struct rondo_ops root, lane;
+};
+
+int rondo_register(struct rondo_ops *ops, struct rondo_mq_ops *mq_ops);
+void rondo_unregister(struct rondo_ops *ops, struct rondo_mq_ops *mq_ops);
 
 #endif

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * Included once by each scheduler's module, which defines rondo_picker and rondo_kind
- * and ends with RONDO_MODULE(). The packet path is compiled here, against that constant
- * rondo_picker, so that it makes no indirect call.
+ * and ends with RONDO_MODULE() or RONDO_MQ_MODULE(). The packet path is compiled here,
+ * against that constant rondo_picker, so that it makes no indirect call.
  */
 #ifndef RONDO_MODULE_H
 #define RONDO_MODULE_H
@@ -13,6 +13,7 @@
 
 static const struct rondo_picker rondo_picker;
 
+#include "mq/packets.h"
 #include "path/dequeue.h"
 #include "path/enqueue.h"
 #include "path/layers.h"
@@ -27,20 +28,14 @@ static struct sk_buff *rondo_module_dequeue(struct Qdisc *sch)
 {
 	struct rondo_sched *q = qdisc_priv(sch);
 
-	if (!sch->q.qlen)
+	if (!sch->q.qlen || rondo_still_waits(q))
 		return NULL;
-	if (rondo_link_is_waiting(&q->link, q->clock)) {
-		q->dequeue_follows = false;
-		rondo_link_count_wait(&q->link);
-		return NULL;
-	}
 	if (unlikely(q->layered))
 		return rondo_layers_dequeue(sch);
 	return q->lone ? rondo_dequeue_lone(q) : rondo_dequeue(sch);
 }
 
-/* @state is the type at rondo_priv(). */
-#define RONDO_MODULE(name, state)						\
+#define __RONDO_MODULE(name, state, mq_ops)					\
 	static struct rondo_ops rondo_ops __read_mostly = {			\
 		.picker = &rondo_picker,					\
 		.kind = &rondo_kind,						\
@@ -52,9 +47,24 @@ static struct sk_buff *rondo_module_dequeue(struct Qdisc *sch)
 			.owner		= THIS_MODULE,				\
 		},								\
 	};									\
-	module_driver(rondo_ops, rondo_register, rondo_unregister);		\
+	module_driver(rondo_ops, rondo_register, rondo_unregister, mq_ops);	\
 	MODULE_ALIAS("net-sch-" #name);						\
 	MODULE_VERSION(RONDO_VERSION);						\
 	MODULE_LICENSE("GPL")
+
+/* @state is the type at rondo_priv(). */
+#define RONDO_MODULE(name, state)	__RONDO_MODULE(name, state, NULL)
+
+/* The same, with NAME_mq. Linux 6.1 loads a qdisc by the first alias, and 6.12 by the second. */
+#define RONDO_MQ_MODULE(name, state)						\
+	static struct rondo_mq_ops rondo_mq_ops __read_mostly = {		\
+		.lane.qdisc_ops = {						\
+			.enqueue	= rondo_lane_enqueue,			\
+			.dequeue	= rondo_lane_dequeue,			\
+		},								\
+	};									\
+	MODULE_ALIAS("sch_" #name "_mq");					\
+	MODULE_ALIAS("net-sch-" #name "_mq");					\
+	__RONDO_MODULE(name, state, &rondo_mq_ops)
 
 #endif

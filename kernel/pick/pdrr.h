@@ -249,6 +249,13 @@ static __always_inline struct pdrr_entity *pdrr_pick(struct pdrr *s)
 	return !e || likely(e->key <= s->first) ? e : pdrr_pick_far(s, e);
 }
 
+/* Let the active @e be charged as if it had just been picked. */
+static inline void pdrr_overtake(struct pdrr *s, struct pdrr_entity *e)
+{
+	pick_queue_remove(&s->bucket[e->bucket], &e->link);
+	pick_queue_prepend(&s->bucket[e->bucket], &e->link);
+}
+
 /* @e, just picked, has sent @len bytes. With a @hint of 0 it is empty: deactivate it next. */
 static __always_inline void pdrr_charge(struct pdrr *s, struct pdrr_entity *e, u32 len, u32 hint)
 {

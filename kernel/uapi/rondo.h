@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 WITH Linux-syscall-note */
 /*
- * The netlink interface of pdrr, srrplus, arr, hrr and wf.
+ * The netlink interface of pdrr, srrplus, arr, hrr and wf. pdrr_mq and hrr_mq have
+ * that of pdrr and hrr.
  *
  * Numbers never change: new ones go at the end. Rates are bytes per second,
  * times microseconds and sizes bytes.
@@ -229,11 +230,13 @@ enum {
 #define RONDO_WMAX_MAX		(1 << 30)
 #define RONDO_NAME_MAX		63		/* bytes, without the NUL */
 #define RONDO_ADDRESS_MAX	128		/* of a class, whose dump must fit a page */
+#define RONDO_QUEUES_MAX	256		/* of a device, for pdrr_mq and hrr_mq */
+#define RONDO_QUEUE_BYTES_MAX	64		/* in that statistic, as a dump must fit a page */
 #define RONDO_DEPTH_MAX		8		/* hrr; the other kinds are flat */
 
 /*
- * Statistics, nested in TCA_STATS_APP. Each is a u64 except the one nest, and
- * is left out where it does not apply.
+ * Statistics, nested in TCA_STATS_APP. Each is a u64 unless it says otherwise,
+ * and is left out where it does not apply.
  */
 enum {
 	TCA_RONDO_STAT_UNSPEC,
@@ -293,6 +296,10 @@ enum {
 	TCA_RONDO_STAT_BULK_P50,	/* delay of the others */
 	TCA_RONDO_STAT_BULK_P99,
 	TCA_RONDO_STAT_LATENCY_BOUND,	/* pdrr, srrplus */
+
+	/* Of pdrr_mq and hrr_mq, whose other statistics are sums over the queues */
+	TCA_RONDO_STAT_QUEUES,		/* transmit queues in use */
+	TCA_RONDO_STAT_QUEUE_BYTES,	/* u64[], not aligned: sent by each, from the first on */
 	__TCA_RONDO_STAT_MAX
 };
 

@@ -143,24 +143,37 @@ static void packet_freed(struct sk_buff *skb)
 		rig.on_drop(skb);
 }
 
-void rig_start(const char *kind, const struct option *options)
+/* Returns the error of init. rig_stop() must follow either way. */
+int rig_try_start(const char *kind, const struct option *options)
 {
 	const struct Qdisc_ops *ops = stand_in_qdisc_ops(kind);
 	struct Qdisc *sch = calloc(1, sizeof(*sch) + ops->priv_size);
+	u32 queues = ops->attach ? RIG_QUEUES : 1;
 	struct netlink_ext_ack extack = {};
+	int err;
 
 	*sch = (struct Qdisc){
-		.ops = ops, .handle = HANDLE, .parent = TC_H_ROOT, .dev_queue = &rig.txq,
+		.ops = ops, .handle = HANDLE, .parent = TC_H_ROOT, .dev_queue = rig.txq,
 	};
 	rig = (struct rig){
 		.sch = sch,
 		.q = qdisc_priv(sch),
-		.dev = { .mtu = 1500, .hard_header_len = 14 },
-		.txq = { .dev = &rig.dev, .qdisc = sch },
+		.dev = { 1500, 14, queues, queues, rig.txq },
+		.txq[0].qdisc = ops->attach ? NULL : sch,
 	};
+	for (u32 i = 0; i < queues; i++)
+		rig.txq[i].dev = &rig.dev;
 	stand_in.freed = packet_freed;
 	request_begin(options);
-	CHECK_MSG(!answer(ops->init(sch, request_end(), &extack), &extack), "%s", rig.message);
+	err = answer(ops->init(sch, request_end(), &extack), &extack);
+	if (!err && ops->attach)
+		ops->attach(sch);
+	return err;
+}
+
+void rig_start(const char *kind, const struct option *options)
+{
+	CHECK_MSG(!rig_try_start(kind, options), "%s", rig.message);
 }
 
 /* Destroy the qdisc, which must account for every packet and free all its memory. */
@@ -168,12 +181,16 @@ void rig_stop(void)
 {
 	stand_in.unlocked = NULL;
 	rig.on_drop = NULL;
-	rig_audit();
+	if (rig.txq->qdisc)
+		rig_audit();
 	stand_in.rtnl = true;
 	rig.sch->ops->reset(rig.sch);
 	CHECK_EQ(rig.sch->q.qlen, 0);
 	CHECK_EQ(rig.sch->qstats.backlog, 0);
 	rig.sch->ops->destroy(rig.sch);
+	/* The lanes outlive their root, as when another multi-queue root replaces it. */
+	for (u32 i = 0; rig.sch->ops->attach && i < RIG_QUEUES; i++)
+		qdisc_put(rig.txq[i].qdisc);
 	rondo_report_exit();
 	stand_in.rtnl = false;
 	free(rig.sch);
@@ -188,7 +205,8 @@ void rig_audit(void)
 
 	stand_in.rtnl = true;
 	stand_in.unlocked = NULL;
-	rondo_audit(rig.q);
+	for (struct rondo_sched *q = rig.q; q; q = q->next_lane)
+		rondo_audit(q);
 	stand_in = before;
 }
 
@@ -196,6 +214,17 @@ void rig_set_mtu(u32 mtu)
 {
 	stand_in.rtnl = true;
 	stand_in_set_mtu(&rig.dev, mtu);
+	stand_in.rtnl = false;
+}
+
+/* Linux resets the queues that a device gives up. */
+void rig_set_queues(u32 queues)
+{
+	stand_in.rtnl = true;
+	rig.sch->ops->change_real_num_tx(rig.sch, queues);
+	rig.dev.real_num_tx_queues = queues;
+	for (u32 i = queues; i < RIG_QUEUES; i++)
+		rig.txq[i].qdisc->ops->reset(rig.txq[i].qdisc);
 	stand_in.rtnl = false;
 }
 
@@ -275,6 +304,7 @@ int rig_parent(u16 minor)
 int rig_enqueue(struct packet packet)
 {
 	struct sk_buff *skb = malloc(sizeof(*skb)), *to_free = NULL;
+	struct Qdisc *sch = rig.txq[packet.queue].qdisc;
 	u32 len = packet.len ?: 1000, segs = packet.segs ?: 1;
 	int code;
 
@@ -298,20 +328,19 @@ int rig_enqueue(struct packet packet)
 
 	CHECK(!stand_in.locked);
 	stand_in.locked = true;
-	code = rig.sch->ops->enqueue(skb, rig.sch, &to_free);
+	code = sch->ops->enqueue(skb, sch, &to_free);
 	stand_in.locked = false;
 	kfree_skb_list_reason(to_free, SKB_DROP_REASON_QDISC_DROP);
 	return code;
 }
 
-/* Returns whether a packet left. */
-bool rig_dequeue(void)
+static bool dequeue_from(struct Qdisc *sch)
 {
 	struct sk_buff *skb;
 
 	CHECK(!stand_in.locked);
 	stand_in.locked = true;
-	skb = rig.sch->ops->dequeue(rig.sch);
+	skb = sch->ops->dequeue(sch);
 	stand_in.locked = false;
 	if (!skb)
 		return false;
@@ -322,28 +351,73 @@ bool rig_dequeue(void)
 	return true;
 }
 
-/* Let time pass, with a driver that takes every packet and a timer that is never late. */
-void rig_run(u64 duration)
+/* Returns whether a packet left the first queue. */
+bool rig_dequeue(void)
 {
-	struct hrtimer *timer = &rig.q->link.watchdog.timer;
-	u64 end = stand_in.now + duration;
+	return dequeue_from(rig.txq->qdisc);
+}
 
-	for (;;) {
-		while (rig_dequeue())
-			;
-		if (!rig.sch->q.qlen)
-			break;
-		CHECK_MSG(timer->expires, "packets are queued, and no timer is set");
-		if (timer->expires > end)
-			break;
-		stand_in.now = max(stand_in.now, timer->expires);
-		timer->expires = 0;
+/* Have a driver take every packet that @queue yields now. */
+void rig_serve(u32 queue)
+{
+	while (!(rig.q->queues && rig.txq[queue].stopped) && dequeue_from(rig.txq[queue].qdisc))
+		;
+}
+
+static struct hrtimer *timer_of(u32 queue)
+{
+	struct rondo_sched *q = qdisc_priv(rig.txq[queue].qdisc);
+
+	return &q->link.watchdog.timer;
+}
+
+static u64 fires_at(u32 queue)
+{
+	return timer_of(queue)->expires + rig.late[queue];
+}
+
+/* The queue whose timer is first, among those that have packets for the driver; or -1. */
+static int first_timer(void)
+{
+	int first = -1;
+
+	for (u32 i = 0; i < rig.dev.num_tx_queues; i++) {
+		if (!rig.txq[i].qdisc->q.qlen || (rig.q->queues && rig.txq[i].stopped))
+			continue;
+		CHECK_MSG(timer_of(i)->expires, "packets are queued, and no timer is set");
+		if (first < 0 || fires_at(i) < fires_at(first))
+			first = i;
+	}
+	return first;
+}
+
+/* Let time pass, in which only their timers run the queues. */
+void rig_wait(u64 duration)
+{
+	u64 end = stand_in.now + duration;
+	int i;
+
+	while ((i = first_timer()) >= 0 && fires_at(i) <= end) {
+		stand_in.now = max(stand_in.now, fires_at(i));
+		timer_of(i)->expires = 0;
+		rig.late[i] = rig.lateness ? rnd(rig.lateness) : 0;
+		rig_serve(i);
 	}
 	stand_in.now = end;
 }
 
+/* Let time pass, with a driver that takes every packet. */
+void rig_run(u64 duration)
+{
+	for (u32 i = 0; i < rig.dev.num_tx_queues; i++)
+		rig_serve(i);
+	rig_wait(duration);
+}
+
 void rig_drain(void)
 {
-	while (rig.sch->q.qlen)
-		rig_run(NSEC_PER_SEC);
+	for (u32 i = 0; i < rig.dev.num_tx_queues; i++) {
+		while (rig.txq[i].qdisc->q.qlen)
+			rig_run(NSEC_PER_SEC);
+	}
 }

@@ -10,6 +10,7 @@
 #include "harness.h"
 
 #define HANDLE		0x10000
+#define RIG_QUEUES	4
 #define MBIT		125000ULL	/* bytes per second */
 #define MS		((u64)NSEC_PER_MSEC)
 
@@ -19,7 +20,9 @@ struct rig {
 	struct Qdisc *sch;
 	struct rondo_sched *q;
 	struct net_device dev;
-	struct netdev_queue txq;
+	struct netdev_queue txq[RIG_QUEUES];	/* a plain kind has only the first */
+	u32 lateness;			/* a timer fires up to so many ns late */
+	u32 late[RIG_QUEUES];		/* the next of each queue does by this */
 	char message[512];		/* that answered the last request */
 	u64 offered, sent, dropped;	/* packets, with GSO packets counted by segment */
 	void (*on_drop)(const struct sk_buff *skb);
@@ -44,10 +47,12 @@ struct option {
 #define NO_OPTIONS		((const struct option[]){ {} })
 #define SAME_PARENT		(-1)
 
+int rig_try_start(const char *kind, const struct option *options);
 void rig_start(const char *kind, const struct option *options);
 void rig_stop(void);
 void rig_audit(void);
 void rig_set_mtu(u32 mtu);
+void rig_set_queues(u32 queues);
 
 /* A request to the qdisc is begun, given classes, and sent. Sending returns its error. */
 void request_begin(const struct option *options);
@@ -70,7 +75,7 @@ const struct tc_rondo_prefix *rig_addresses(u16 minor, u32 *count); /* likewise 
 
 struct packet {
 	u16 minor;			/* given as its priority */
-	u32 flow, host;
+	u32 flow, host, queue;
 	const struct rondo_tuple *tuples;	/* see struct sk_buff */
 	u32 len;			/* of one segment; by default 1,000 */
 	u16 segs;			/* over 1 for a GSO packet */
@@ -84,6 +89,8 @@ struct packet {
 
 int rig_enqueue(struct packet packet);
 bool rig_dequeue(void);
+void rig_serve(u32 queue);
+void rig_wait(u64 duration);
 void rig_run(u64 duration);
 void rig_drain(void);
 

@@ -64,6 +64,34 @@ void sch_tree_unlock(struct Qdisc *sch)
 		stand_in.unlocked();
 }
 
+/* Only lanes are made this way, and they have no init. */
+struct Qdisc *qdisc_create_dflt(struct netdev_queue *txq, const struct Qdisc_ops *ops, u32 parent,
+				struct netlink_ext_ack *extack)
+{
+	struct Qdisc *sch = stand_in_alloc(sizeof(*sch) + ops->priv_size);
+
+	if (!sch)
+		return NULL;
+	*sch = (struct Qdisc){ .ops = ops, .parent = parent, .refcnt = 1, .dev_queue = txq };
+	return sch;
+}
+
+struct Qdisc *dev_graft_qdisc(struct netdev_queue *txq, struct Qdisc *sch)
+{
+	swap(txq->qdisc, sch);
+	return sch;
+}
+
+void qdisc_put(struct Qdisc *sch)
+{
+	if (!sch || --sch->refcnt)
+		return;
+	sch->ops->reset(sch);
+	assert(!sch->q.qlen && !sch->qstats.backlog);
+	sch->ops->destroy(sch);
+	kfree(sch);
+}
+
 int register_qdisc(struct Qdisc_ops *ops)
 {
 	int i = 0;
@@ -110,15 +138,24 @@ int nla_parse_nested(struct nlattr **tb, int max, const struct nlattr *nest,
 	return 0;
 }
 
-int nla_put(struct sk_buff *skb, int type, int len, const void *data)
+struct nlattr *nla_reserve(struct sk_buff *skb, int type, int len)
 {
 	struct nlattr *nla = (void *)skb->data + skb->len;
 
 	if (skb->len + NLA_HDRLEN + NLA_ALIGN(len) > skb->truesize)
-		return -EMSGSIZE;
+		return NULL;
 	*nla = (struct nlattr){ NLA_HDRLEN + len, type };
-	memcpy(nla_data(nla), data, len);
 	skb->len += NLA_ALIGN(nla->nla_len);
+	return nla;
+}
+
+int nla_put(struct sk_buff *skb, int type, int len, const void *data)
+{
+	struct nlattr *nla = nla_reserve(skb, type, len);
+
+	if (!nla)
+		return -EMSGSIZE;
+	memcpy(nla_data(nla), data, len);
 	return 0;
 }
 

@@ -208,7 +208,7 @@ TEST(l4s_marks_ect1_at_its_threshold)
 		rig_start("pdrr", OPTIONS(OPTION(BANDWIDTH, slow ? 8 * MBIT : 80 * MBIT),
 					  OPTION(L4S, l4s ? RONDO_L4S_ON : RONDO_L4S_OFF)));
 		rig_class(1, 0, NO_OPTIONS);
-		rig.txq.stopped = true;
+		rig.txq->stopped = true;
 		for (int i = 0; i < 30; i++)
 			ENQUEUE(.minor = 1, .ect = scalable ? INET_ECN_ECT_1 : INET_ECN_ECT_0);
 		rig_drain();

@@ -109,7 +109,7 @@ TEST(a_flood_loses_and_is_told)
 	for (u8 mode = RONDO_FLOW_FLOWS; mode <= RONDO_FLOW_SRCHOST; mode++) {
 		rig_start("pdrr", OPTIONS(OPTION(BANDWIDTH, MBIT), OPTION(LIMIT, 1000),
 					  OPTION(FLOW_MODE, mode)));
-		rig.txq.stopped = true;
+		rig.txq->stopped = true;
 		rig.on_drop = check_flood_loses;
 		for (u32 flow = 1; flow <= 400; flow++)
 			ENQUEUE(.flow = flow, .host = flow % 100);
@@ -157,7 +157,7 @@ TEST(a_conforming_class_never_loses)
 TEST(a_lower_limit_holds_at_once)
 {
 	rig_start("srrplus", OPTIONS(OPTION(BANDWIDTH, MBIT)));
-	rig.txq.stopped = true;
+	rig.txq->stopped = true;
 	rig_class(1, 0, NO_OPTIONS);
 	for (int i = 0; i < 2000; i++)
 		ENQUEUE(.minor = i % 2, .flow = rnd(100));

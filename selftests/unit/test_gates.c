@@ -15,7 +15,7 @@ static void count_run(const struct sk_buff *skb)
 static u32 longest_run_of(const char *kind, const struct option *options)
 {
 	rig_start(kind, options);
-	rig.txq.stopped = true;
+	rig.txq->stopped = true;
 	rig.on_send = count_run;
 	longest_run = 0;
 	for (int i = 0; i < 900; i++)

@@ -135,7 +135,7 @@ TEST(every_ceiling_is_reached)
 TEST(lateness_is_made_up_to_a_limit)
 {
 	rig_start("pdrr", OPTIONS(OPTION(BANDWIDTH, 8 * MBIT), OPTION(AQM, RONDO_AQM_NONE)));
-	rig.txq.stopped = true;
+	rig.txq->stopped = true;
 	for (int i = 0; i < 200; i++)
 		ENQUEUE();
 

@@ -44,7 +44,7 @@ static void start_without_drops(const char *kind, u8 flow_mode)
 {
 	rig_start(kind, OPTIONS(OPTION(BANDWIDTH, 100 * MBIT), OPTION(AQM, RONDO_AQM_NONE),
 				OPTION(LIMIT, 100000), OPTION(FLOW_MODE, flow_mode)));
-	rig.txq.stopped = true;
+	rig.txq->stopped = true;
 }
 
 /* Classes are added while all that may be borrowed is, and each still gets a flow of its own. */

@@ -82,7 +82,7 @@ TEST(the_choice_goes_on_below_an_inner_class)
 	u32 refused = 0;
 
 	rig_start("hrr", NO_OPTIONS);
-	rig.txq.stopped = true;
+	rig.txq->stopped = true;
 	for (u16 minor = 1; minor <= MINORS; minor++)
 		rig_class(minor, 0, NO_OPTIONS);
 

@@ -75,6 +75,7 @@ enum rondo_source {
  * @source: how the classes were given
  * @report: for the refusal or the warnings
  * @memory: the kind's. Whatever is left here in the end is passed to kfree().
+ * @next_lane: the same request, as planned for q->next_lane; or NULL
  */
 struct rondo_transaction {
 	struct rondo_conf conf, old;
@@ -89,6 +90,7 @@ struct rondo_transaction {
 	enum rondo_source source;
 	struct rondo_report *report;
 	void *memory;
+	struct rondo_transaction *next_lane;
 };
 
 /* The change of @cl, or NULL if the transaction leaves it and its children alone. */

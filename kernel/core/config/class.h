@@ -9,13 +9,15 @@
 /* Minor 0 is the unclassified queue. Returns NULL if there is no memory. */
 static inline struct rondo_class *rondo_class_alloc(const struct rondo_sched *q, u16 minor)
 {
-	struct rondo_class *cl = kmem_cache_zalloc(rondo_ops_of(q)->class_cache, GFP_KERNEL);
+	void *memory = kmem_cache_zalloc(rondo_ops_of(q)->class_cache, GFP_KERNEL);
+	struct rondo_class *cl;
 
-	if (cl) {
-		cl->common.minor = minor;
-		rondo_leaf_init(&cl->leaf, minor);
-		gnet_stats_basic_sync_init(&cl->bstats);
-	}
+	if (!memory)
+		return NULL;
+	cl = memory + rondo_ops_of(q)->class_head;
+	cl->common.minor = minor;
+	rondo_leaf_init(&cl->leaf, minor);
+	gnet_stats_basic_sync_init(&cl->bstats);
 	return cl;
 }
 
@@ -30,7 +32,7 @@ static inline void rondo_class_free(const struct rondo_sched *q, struct rondo_cl
 	kfree(cl->ceil.bucket);
 	kfree(cl->children);
 	qdisc_put(cl->child);
-	kmem_cache_free(rondo_ops_of(q)->class_cache, cl);
+	kmem_cache_free(rondo_ops_of(q)->class_cache, (void *)cl - rondo_ops_of(q)->class_head);
 }
 
 #endif

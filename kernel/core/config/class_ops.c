@@ -32,12 +32,17 @@ static int rondo_change_class(struct Qdisc *sch, u32 classid, u32 parentid, stru
 	struct rondo_request req;
 	int err;
 
-	if (tca[TCA_KIND] && nla_strcmp(tca[TCA_KIND], sch->ops->id))
+	if (tca[TCA_KIND] && nla_strcmp(tca[TCA_KIND], sch->ops->id) &&
+	    nla_strcmp(tca[TCA_KIND], rondo_ops_of(q)->plain_id))
 		return rondo_refuse(&report, "Qdisc %x: is %s, so its classes must be %s too",
 				    rondo_major(q), sch->ops->id, sch->ops->id);
 	if (!TC_H_MIN(classid))
 		return rondo_refuse(&report, "classid must be from %x:1 to %x:ffff",
 				    rondo_major(q), rondo_major(q));
+	if (tca[TCA_RATE] && q->queues)
+		return rondo_refuse(&report,
+				    "An estimator cannot hold in %s: each queue counts for itself",
+				    sch->ops->id);
 
 	rondo_request_init(q, &req, RONDO_FROM_CLASS);
 	req.estimator = tca[TCA_RATE];
@@ -103,6 +108,10 @@ static int rondo_graft(struct Qdisc *sch, unsigned long arg, struct Qdisc *new,
 	struct rondo_sched *q = qdisc_priv(sch);
 	const char *broken = rondo_needs_of(q, cl).no_graft;
 
+	if (q->queues)
+		return rondo_refuse(&report,
+				    "A grafted qdisc cannot hold in %s: it would need one lock for all queues",
+				    sch->ops->id);
 	if (cl->children)
 		return rondo_refuse(&report, "Class %x:%x has children: graft onto one of them",
 				    rondo_major(q), cl->common.minor);

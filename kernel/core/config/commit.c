@@ -51,7 +51,7 @@ int rondo_reserve(struct rondo_sched *q, struct rondo_transaction *tx)
 		}
 	}
 	if (rondo_placement_reserve(q, tx, rondo_fq_flows(&q->fq, classes, capped)) ||
-	    rondo_fq_reserve(&q->fq, classes, hosts, capped) ||
+	    (!rondo_is_mq_root(q) && rondo_fq_reserve(&q->fq, classes, hosts, capped)) ||
 	    (kind->reserve && kind->reserve(q, tx)))
 		return rondo_no_memory(tx->report);
 	return rondo_addresses_reserve(q, tx) ?: rondo_scopes_reserve(q, tx);
@@ -172,6 +172,8 @@ static void rondo_commit_deletion(struct rondo_sched *q, struct rondo_class *cl)
 	rondo_class_detach(q, cl);
 	rondo_leave_losses(cl, NULL);
 	rondo_count_on_time(q, cl, false);
+	if (rondo_role_of(q)->remove)
+		rondo_role_of(q)->remove(q, cl);
 	if (rondo_kind_of(q)->class_release)
 		memory = rondo_kind_of(q)->class_release(q, cl);
 	rondo_siblings_update(q, cl->parent);

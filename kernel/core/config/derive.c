@@ -46,6 +46,12 @@ void rondo_count_on_time(struct rondo_sched *q, struct rondo_class *cl, bool on_
 	q->link.early = q->on_time_classes ? 0 : RONDO_EARLY;
 }
 
+/* The lanes that are in use divide a @limit evenly. */
+static u32 rondo_own_limit(const struct rondo_sched *q, u32 limit)
+{
+	return q->lane ? DIV_ROUND_UP(limit, q->queues) : limit;
+}
+
 static void rondo_derive_claim(struct rondo_sched *q, struct rondo_class *cl)
 {
 	struct rondo_siblings *siblings = rondo_children_of(q, cl->parent);
@@ -91,6 +97,7 @@ static void rondo_derive_ceil(struct rondo_sched *q, struct rondo_class *cl)
 void rondo_derive_class(struct rondo_sched *q, struct rondo_class *cl)
 {
 	const struct rondo_class_conf *conf = &cl->conf;
+	u32 limit = cl == q->unclassified ? q->conf.direct_qlen : conf->limit;
 	struct rondo_leaf *leaf = &cl->leaf;
 	struct rondo_needs needs;
 	u32 guarded;
@@ -105,7 +112,7 @@ void rondo_derive_class(struct rondo_sched *q, struct rondo_class *cl)
 	rondo_aqm_setup(&q->fq, leaf,
 			!needs.no_aqm && (conf->aqm ?: q->conf.aqm) == RONDO_AQM_CODEL,
 			(conf->l4s ?: q->conf.l4s) == RONDO_L4S_ON, needs.min_target);
-	leaf->limit = (cl == q->unclassified ? q->conf.direct_qlen : conf->limit) ?: U32_MAX;
+	leaf->limit = rondo_own_limit(q, limit) ?: U32_MAX;
 	cl->ack_filter = needs.no_aqm ? RONDO_ACK_KEEP : conf->ack_filter ?: q->conf.ack_filter;
 
 	/* What is queued already was not metered against a new contract. */
@@ -122,6 +129,8 @@ void rondo_derive_class(struct rondo_sched *q, struct rondo_class *cl)
 	rondo_place(q, cl);
 	rondo_derive_ceil(q, cl);
 	rondo_choose_enqueue(q, cl);
+	if (rondo_role_of(q)->derive)
+		rondo_role_of(q)->derive(q, cl);
 	if (!cl->children)
 		rondo_subtree_wake(q, cl);
 }
@@ -191,19 +200,20 @@ static void rondo_derive_limits(struct rondo_sched *q)
 {
 	const struct rondo_conf *conf = &q->conf;
 	u64 memory = RONDO_AUTO_MEMORY;
+	u32 queues = q->queues ?: 1;
 	u32 memory_limit, limit;
 
 	if (conf->bandwidth)
 		memory = mul_u64_u64_div_u64(conf->bandwidth, conf->interval ?: RONDO_INTERVAL_US,
 					     USEC_PER_SEC / 4);
-	memory = max_t(u64, memory, RONDO_AUTO_MEMORY_MIN);
+	memory = max_t(u64, memory, queues * RONDO_AUTO_MEMORY_MIN);
 	memory += (u64)q->classes * RONDO_AUTO_MEMORY_CLASS;
 	/* A packet limit that was given should be the one that binds. */
 	memory = max(memory, (u64)conf->limit * SKB_TRUESIZE(roundup_pow_of_two(q->sizes.mtu) * 2));
 
 	memory_limit = conf->memory_limit ?: min_t(u64, memory, RONDO_MEMORY_MAX);
-	limit = conf->limit ?: max(memory_limit / RONDO_MEM_MIN, RONDO_AUTO_LIMIT_MIN);
-	rondo_fq_set_limits(&q->fq, limit, memory_limit);
+	limit = conf->limit ?: max(memory_limit / RONDO_MEM_MIN, queues * RONDO_AUTO_LIMIT_MIN);
+	rondo_fq_set_limits(&q->fq, rondo_own_limit(q, limit), rondo_own_limit(q, memory_limit));
 }
 
 /* Call this in every hold of the lock in which a class has come, gone or changed. */
@@ -277,6 +287,8 @@ void rondo_set_conf(struct rondo_sched *q, const struct rondo_conf *conf,
 	q->classes_stale |= aqm.target != q->fq.aqm.target || aqm.ecn != q->fq.aqm.ecn;
 	q->fq.aqm = aqm;
 
+	if (rondo_role_of(q)->configure)
+		rondo_role_of(q)->configure(q);
 	rondo_configure_levels(q);
 	rondo_siblings_update(q, NULL);
 	rondo_derive_from_classes(q);

@@ -31,6 +31,9 @@ struct rondo_needs {
 	const char *no_graft;
 };
 
+#define RONDO_PART_BITS		16
+#define RONDO_PART_ONE		((int)BIT(RONDO_PART_BITS))
+
 /* Statistics by attribute. Only those that were set are sent. */
 struct rondo_stats {
 	bool present[TCA_RONDO_STAT_MAX + 1];
@@ -72,6 +75,9 @@ static inline void rondo_stat(struct rondo_stats *stats, int attr, u64 value)
  * @class_free: without the lock, also for a class that was never committed
  * @destroy: all classes have been released. Free what the qdisc's state holds.
  *
+ * For a kind that has a multi-queue form. This runs under the qdisc lock alone.
+ * @set_part: from now on the class competes with @part RONDO_PART_ONEths of its share
+ *
  * Questions, under RTNL. The last two also run under the qdisc lock.
  * @needs: fill in the zeroed @needs of a class, after @class_derive
  * @reservations: the link rate that is @needed to keep all rates, and how much of it
@@ -102,6 +108,8 @@ struct rondo_kind {
 	void *(*class_release)(const struct rondo_sched *q, const struct rondo_class *cl);
 	void (*class_free)(const struct rondo_sched *q, const struct rondo_class *cl);
 	void (*destroy)(const struct rondo_sched *q);
+
+	void (*set_part)(const struct rondo_sched *q, const struct rondo_class *cl, u32 part);
 
 	void (*needs)(const struct rondo_sched *q, const struct rondo_class *cl,
 		      struct rondo_needs *needs);

@@ -104,7 +104,8 @@ static int rondo_name_claim(struct rondo_sched *q, struct rondo_transaction *tx,
 int rondo_names_plan(struct rondo_sched *q, struct rondo_transaction *tx)
 {
 	ASSERT_RTNL();
-	return rondo_walk_changes(q, tx, rondo_name_claim);
+	/* Nobody sees the classes of a lane. */
+	return q->lane ? 0 : rondo_walk_changes(q, tx, rondo_name_claim);
 }
 
 /* Give the class of @change its new name. The change takes the old one, unless another has. */

@@ -5,12 +5,36 @@
 
 #include "kind.h"
 
+/**
+ * struct rondo_role - what a multi-queue root, or one of its lanes, adds to a transaction
+ * @check: refuse @tx of a root, before any other rule does
+ * @follow: a lane has reserved @tx, and its root @model
+ * @configure: under the lock. q->conf or q->sizes may have changed.
+ * @derive: under the lock. @cl has been brought up to date.
+ * @remove: under the lock. @cl is empty, and being deleted.
+ * @finish: the root and all its lanes have committed
+ *
+ * All run under RTNL, and all are optional.
+ */
+struct rondo_role {
+	int (*check)(struct rondo_sched *q, struct rondo_transaction *tx);
+	void (*follow)(struct rondo_transaction *tx, struct rondo_transaction *model);
+	void (*configure)(struct rondo_sched *q);
+	void (*derive)(struct rondo_sched *q, struct rondo_class *cl);
+	void (*remove)(struct rondo_sched *q, struct rondo_class *cl);
+	void (*finish)(struct rondo_sched *q, struct rondo_transaction *tx);
+};
+
 struct rondo_ops {
 	struct Qdisc_ops qdisc_ops;
 	const struct rondo_picker *picker;
 	const struct rondo_kind *kind;
 
 	/* Filled in when it is registered */
+	const char *plain_id;		/* the kind's name, without _mq */
+	struct rondo_ops *lane_ops;	/* of a multi-queue root */
+	struct rondo_role role;
+	u32 class_head;			/* bytes that the role keeps before each class */
 	struct rondo_schema qdisc_schema, class_schema;
 	struct kmem_cache *class_cache;
 	char cache_name[32];
@@ -24,6 +48,11 @@ static inline const struct rondo_ops *rondo_ops_of(const struct rondo_sched *q)
 static inline const struct rondo_kind *rondo_kind_of(const struct rondo_sched *q)
 {
 	return rondo_ops_of(q)->kind;
+}
+
+static inline const struct rondo_role *rondo_role_of(const struct rondo_sched *q)
+{
+	return &rondo_ops_of(q)->role;
 }
 
 static inline bool rondo_is_tree(const struct rondo_sched *q)

@@ -15,8 +15,8 @@
 #include "watchers.h"
 
 /* Carry out the request in @opt, or keep it if it is a part of a batch and not the last. */
-static int rondo_request_qdisc(struct rondo_sched *q, const struct nlattr *opt, bool is_new,
-			       struct netlink_ext_ack *extack)
+int rondo_request_qdisc(struct rondo_sched *q, const struct nlattr *opt, bool is_new,
+			struct netlink_ext_ack *extack)
 {
 	struct rondo_report report = { .extack = extack };
 	struct rondo_request req;
@@ -43,8 +43,8 @@ static int rondo_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ex
 	return rondo_request_qdisc(qdisc_priv(sch), opt, false, extack);
 }
 
-/* Set up a qdisc with the default options and no classes, and then apply @opt as a change. */
-static int rondo_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
+/* Set up a qdisc with the default options and no classes. A request must follow. */
+int rondo_setup(struct Qdisc *sch, struct netlink_ext_ack *extack)
 {
 	struct rondo_report report = { .extack = extack };
 	struct rondo_sched *q = qdisc_priv(sch);
@@ -69,10 +69,15 @@ static int rondo_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_
 
 	rondo_options_reset(rondo_qdisc_schema(q), &defaults, 0);
 	rondo_set_conf(q, &defaults, rondo_sizes_of(q, &defaults));
-	return rondo_request_qdisc(q, opt, true, extack);
+	return 0;
 }
 
-static int rondo_dump(struct Qdisc *sch, struct sk_buff *skb)
+static int rondo_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
+{
+	return rondo_setup(sch, extack) ?: rondo_request_qdisc(qdisc_priv(sch), opt, true, extack);
+}
+
+int rondo_dump(struct Qdisc *sch, struct sk_buff *skb)
 {
 	struct rondo_sched *q = qdisc_priv(sch);
 
@@ -80,7 +85,7 @@ static int rondo_dump(struct Qdisc *sch, struct sk_buff *skb)
 				  skb);
 }
 
-static void rondo_reset(struct Qdisc *sch)
+void rondo_reset(struct Qdisc *sch)
 {
 	struct rondo_sched *q = qdisc_priv(sch);
 	struct rondo_class *cl;
@@ -96,7 +101,7 @@ static void rondo_reset(struct Qdisc *sch)
 	rondo_link_stop(&q->link);
 }
 
-static void rondo_destroy(struct Qdisc *sch)
+void rondo_destroy(struct Qdisc *sch)
 {
 	struct rondo_sched *q = qdisc_priv(sch);
 	const struct rondo_kind *kind = rondo_kind_of(q);

@@ -141,8 +141,11 @@ static int rondo_prepare_class(struct rondo_sched *q, struct rondo_transaction *
 /* Refuse @tx, or let the kind prepare for it. */
 int rondo_check_plan(struct rondo_sched *q, struct rondo_transaction *tx)
 {
+	const struct rondo_role *role = rondo_role_of(q);
+
 	ASSERT_RTNL();
-	return rondo_check_deletions(q, tx) ?:
+	return (role->check ? role->check(q, tx) : 0) ?:
+	       rondo_check_deletions(q, tx) ?:
 	       rondo_walk_changes(q, tx, rondo_check_class) ?:
 	       rondo_check_unnamed(q, tx) ?:
 	       rondo_check_children(q, tx, &tx->root) ?:

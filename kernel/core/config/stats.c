@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Each statistic is one call of rondo_stat(). Classes are read under the lock, one at a
- * time, so the packet path takes no care of readers. An inner class sums its subtree.
+ * time, so the packet path takes no care of readers. An inner class sums its subtree,
+ * and a multi-queue root its lanes.
  */
 #include "../fq/aqm.h"
 #include "../path/audit.h"
@@ -15,7 +16,8 @@
 
 struct rondo_totals {
 	struct rondo_losses losses;
-	u32 flows;
+	u32 flows, target;
+	u64 overlimits;
 	struct gnet_stats_queue queue;
 	struct rondo_histogram_sum delay;
 };
@@ -51,6 +53,42 @@ static void rondo_add_subtree(struct Qdisc *sch, struct rondo_class *cl, struct 
 
 	for (child = rondo_first_child(cl); child; child = rondo_next_sibling(child))
 		rondo_add_subtree(sch, child, sum);
+}
+
+/* Add what @holder has of the class @model. */
+static void rondo_add_class(struct rondo_sched *holder, const struct rondo_class *model,
+			    struct rondo_totals *sum)
+{
+	struct rondo_class *cl = rondo_class_in(holder, model);
+	struct Qdisc *sch = rondo_qdisc(holder);
+
+	rondo_add_subtree(sch, cl, sum);
+	sch_tree_lock(sch);
+	sum->overlimits += cl->ceil.overlimits;
+	sum->target = max(sum->target,
+			  rondo_aqm_target(&holder->fq, &cl->leaf,
+					   rondo_packet_time(holder->picker, holder, cl)));
+	sch_tree_unlock(sch);
+}
+
+/* What the class @model of @q has sent. */
+static void rondo_sum_sent(struct rondo_sched *q, const struct rondo_class *model,
+			   struct gnet_stats_basic_sync *sum)
+{
+	u64 bytes = 0, packets = 0;
+	struct rondo_sched *holder;
+
+	for (holder = rondo_first_holder(q); holder; holder = holder->next_lane) {
+		const struct rondo_class *cl = rondo_class_in(holder, model);
+
+		sch_tree_lock(rondo_qdisc(holder));
+		bytes += u64_stats_read(&cl->bstats.bytes);
+		packets += u64_stats_read(&cl->bstats.packets);
+		sch_tree_unlock(rondo_qdisc(holder));
+	}
+	gnet_stats_basic_sync_init(sum);
+	u64_stats_set(&sum->bytes, bytes);
+	u64_stats_set(&sum->packets, packets);
 }
 
 /* How the rates of the children of @parent, or of the root, fit. */
@@ -133,11 +171,13 @@ rondo_class_stats(struct rondo_sched *q, struct rondo_class *cl, struct rondo_st
 {
 	struct Qdisc *sch = rondo_qdisc(q);
 	struct rondo_totals sum = {};
+	struct rondo_sched *holder;
 	u64 drops = 0;
 	int cause;
 
 	ASSERT_RTNL();
-	rondo_add_subtree(sch, cl, &sum);
+	for (holder = rondo_first_holder(q); holder; holder = holder->next_lane)
+		rondo_add_class(holder, cl, &sum);
 	for (cause = 0; cause < RONDO_CAUSES; cause++) {
 		rondo_stat(stats, rondo_drop_attrs[cause], sum.losses.drops[cause]);
 		drops += sum.losses.drops[cause];
@@ -151,17 +191,14 @@ rondo_class_stats(struct rondo_sched *q, struct rondo_class *cl, struct rondo_st
 		rondo_delay_stats(&sum.delay, stats);
 	}
 
-	sch_tree_lock(sch);
-	sum.queue.overlimits = cl->ceil.overlimits;
+	sum.queue.overlimits = sum.overlimits;
 	if (cl != q->unclassified)
-		rondo_stat(stats, TCA_RONDO_STAT_OVERLIMITS, cl->ceil.overlimits);
-	rondo_share_stats(q, cl, stats);
-	if (cl->leaf.codel && !cl->child && !cl->children) {
-		u32 target = rondo_aqm_target(&q->fq, &cl->leaf,
-					      rondo_packet_time(q->picker, q, cl));
+		rondo_stat(stats, TCA_RONDO_STAT_OVERLIMITS, sum.overlimits);
+	if (cl->leaf.codel && !cl->child && !cl->children)
+		rondo_stat(stats, TCA_RONDO_STAT_TARGET, rondo_ticks_to_us(sum.target));
 
-		rondo_stat(stats, TCA_RONDO_STAT_TARGET, rondo_ticks_to_us(target));
-	}
+	sch_tree_lock(sch);
+	rondo_share_stats(q, cl, stats);
 	rondo_rate_stats(q, cl, stats);
 	if (rondo_kind_of(q)->class_stats)
 		rondo_kind_of(q)->class_stats(q, cl, stats);
@@ -187,11 +224,13 @@ static struct nlattr *rondo_put_stats(struct sk_buff *skb, int type,
 int rondo_class_dump_stats(struct rondo_sched *q, struct rondo_class *cl, struct gnet_dump *d)
 {
 	struct rondo_stats stats = {};
+	struct gnet_stats_basic_sync sent;
 	struct gnet_stats_queue queue;
 	struct nlattr *nest;
 
 	queue = rondo_class_stats(q, cl, &stats);
-	if (gnet_stats_copy_basic(d, NULL, &cl->bstats, true) < 0 ||
+	rondo_sum_sent(q, cl, &sent);
+	if (gnet_stats_copy_basic(d, NULL, &sent, false) < 0 ||
 	    gnet_stats_copy_rate_est(d, &cl->rate_est) < 0 ||
 	    gnet_stats_copy_queue(d, NULL, &queue, queue.qlen) < 0)
 		return -1;
@@ -204,6 +243,7 @@ static int rondo_dump_unclassified(struct rondo_sched *q, struct sk_buff *skb,
 				   struct rondo_stats *stats)
 {
 	struct rondo_class *cl = q->unclassified;
+	struct gnet_stats_basic_sync sent;
 	struct gnet_stats_queue queue;
 	struct nlattr *nest;
 
@@ -212,45 +252,82 @@ static int rondo_dump_unclassified(struct rondo_sched *q, struct sk_buff *skb,
 	rondo_stat(stats, TCA_RONDO_STAT_BACKLOG, queue.backlog);
 	rondo_stat(stats, TCA_RONDO_STAT_QLEN, queue.qlen);
 
-	sch_tree_lock(rondo_qdisc(q));
-	rondo_stat(stats, TCA_RONDO_STAT_BYTES, u64_stats_read(&cl->bstats.bytes));
-	rondo_stat(stats, TCA_RONDO_STAT_PACKETS, u64_stats_read(&cl->bstats.packets));
-	sch_tree_unlock(rondo_qdisc(q));
+	rondo_sum_sent(q, cl, &sent);
+	rondo_stat(stats, TCA_RONDO_STAT_BYTES, u64_stats_read(&sent.bytes));
+	rondo_stat(stats, TCA_RONDO_STAT_PACKETS, u64_stats_read(&sent.packets));
 
 	nest = rondo_put_stats(skb, TCA_RONDO_STAT_UNCLASSIFIED | NLA_F_NESTED, stats);
 	return nest ? nla_nest_end(skb, nest) : -1;
 }
 
+static void rondo_stat_add(struct rondo_stats *stats, int attr, u64 value)
+{
+	rondo_stat(stats, attr, stats->value[attr] + value);
+}
+
+/* Add the counters of @holder to those of its qdisc. */
+static void rondo_add_holder(struct rondo_sched *holder, struct rondo_stats *stats)
+{
+	const struct rondo_fq *fq = &holder->fq;
+
+	rondo_audit(holder);
+	sch_tree_lock(rondo_qdisc(holder));
+	if (holder->conf.bandwidth)
+		rondo_stat(stats, TCA_RONDO_STAT_LATE_MAX,
+			   max(stats->value[TCA_RONDO_STAT_LATE_MAX],
+			       div_u64(holder->link.late_max, NSEC_PER_USEC)));
+	rondo_fold_drops(holder);
+	rondo_stat_add(stats, TCA_RONDO_STAT_DROPS, holder->drops);
+	rondo_stat_add(stats, TCA_RONDO_STAT_OVERLIMITS, holder->link.overlimits);
+	rondo_stat_add(stats, TCA_RONDO_STAT_MEMORY_USED, fq->mem);
+	rondo_stat_add(stats, TCA_RONDO_STAT_MEMORY_PEAK, fq->mem_peak);
+	rondo_stat_add(stats, TCA_RONDO_STAT_FLOWS, fq->flows);
+	rondo_stat_add(stats, TCA_RONDO_STAT_FLOW_POOL, fq->flow_pool.size);
+	rondo_stat_add(stats, TCA_RONDO_STAT_FLOW_COLLISIONS, fq->collisions);
+	sch_tree_unlock(rondo_qdisc(holder));
+}
+
+/* What each queue of the multi-queue root @q has sent. */
+static int rondo_dump_queues(struct rondo_sched *q, struct sk_buff *skb)
+{
+	u32 count = min_t(u32, q->queues, RONDO_QUEUE_BYTES_MAX), i;
+	struct nlattr *nla = nla_reserve(skb, TCA_RONDO_STAT_QUEUE_BYTES, count * sizeof(u64));
+
+	for (i = 0; nla && i < count; i++) {
+		u64 bytes;
+
+		q = q->next_lane;
+		sch_tree_lock(rondo_qdisc(q));
+		bytes = u64_stats_read(&rondo_qdisc(q)->bstats.bytes);
+		sch_tree_unlock(rondo_qdisc(q));
+		memcpy(nla_data(nla) + i * sizeof(bytes), &bytes, sizeof(bytes));
+	}
+	return nla ? 0 : -1;
+}
+
 int rondo_dump_stats(struct Qdisc *sch, struct gnet_dump *d)
 {
-	struct rondo_sched *q = qdisc_priv(sch);
+	struct rondo_sched *q = qdisc_priv(sch), *holder;
 	struct rondo_stats stats = {};
 	struct nlattr *nest;
 
-	rondo_audit(q);
 	rondo_stat(&stats, TCA_RONDO_STAT_VERSION, RONDO_VERSION_MAJOR << 16 | RONDO_VERSION_MINOR);
 	rondo_stat(&stats, TCA_RONDO_STAT_CLASSES, q->classes);
 	rondo_stat(&stats, TCA_RONDO_STAT_MEMORY_LIMIT, q->fq.memory_limit);
 	rondo_stat(&stats, TCA_RONDO_STAT_LIMIT, q->fq.limit);
 	rondo_stat(&stats, TCA_RONDO_STAT_QUANTUM, q->sizes.quantum);
-	rondo_stat(&stats, TCA_RONDO_STAT_FLOW_POOL, q->fq.flow_pool.size);
+	if (q->queues)
+		rondo_stat(&stats, TCA_RONDO_STAT_QUEUES, q->queues);
+	for (holder = rondo_first_holder(q); holder; holder = holder->next_lane)
+		rondo_add_holder(holder, &stats);
 
 	sch_tree_lock(sch);
-	if (q->conf.bandwidth)
-		rondo_stat(&stats, TCA_RONDO_STAT_LATE_MAX,
-			   div_u64(q->link.late_max, NSEC_PER_USEC));
-	rondo_fold_drops(q);
-	rondo_stat(&stats, TCA_RONDO_STAT_DROPS, q->drops);
-	rondo_stat(&stats, TCA_RONDO_STAT_OVERLIMITS, q->link.overlimits);
-	rondo_stat(&stats, TCA_RONDO_STAT_MEMORY_USED, q->fq.mem);
-	rondo_stat(&stats, TCA_RONDO_STAT_MEMORY_PEAK, q->fq.mem_peak);
-	rondo_stat(&stats, TCA_RONDO_STAT_FLOWS, q->fq.flows);
-	rondo_stat(&stats, TCA_RONDO_STAT_FLOW_COLLISIONS, q->fq.collisions);
 	rondo_rate_stats(q, NULL, &stats);
 	sch_tree_unlock(sch);
 
 	nest = rondo_put_stats(d->skb, TCA_STATS_APP, &stats);
-	if (!nest || rondo_dump_unclassified(q, d->skb, &stats) < 0)
+	if (!nest || (q->queues && rondo_dump_queues(q, d->skb) < 0) ||
+	    rondo_dump_unclassified(q, d->skb, &stats) < 0)
 		return -1;
 	return nla_nest_end(d->skb, nest);
 }

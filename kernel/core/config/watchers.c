@@ -188,6 +188,21 @@ static int rondo_read_qdisc(struct rondo_sched *q, const struct rondo_watch_requ
 	return rondo_watch_start(q, req);
 }
 
+/* Each lane of a multi-queue root has a watch of its own. */
+static int rondo_read_holders(struct rondo_sched *q, const struct rondo_watch_request *req,
+			      struct rondo_reading *reading)
+{
+	struct rondo_sched *holder;
+
+	for (holder = rondo_first_holder(q); holder; holder = holder->next_lane) {
+		int err = rondo_read_qdisc(holder, req, reading);
+
+		if (err)
+			return err;
+	}
+	return 0;
+}
+
 static bool rondo_is_ours(const struct Qdisc *sch)
 {
 	return sch->ops->cl_ops == &rondo_class_ops;
@@ -201,7 +216,7 @@ static int rondo_read_device(struct net_device *dev, const struct rondo_watch_re
 	int bucket, err = -ENOENT;
 
 	if (root->handle == req->handle && rondo_is_ours(root))
-		return rondo_read_qdisc(qdisc_priv(root), req, reading);
+		return rondo_read_holders(qdisc_priv(root), req, reading);
 
 	hash_for_each(dev->qdisc_hash, bucket, sch, hash) {
 		if (!rondo_is_ours(sch) ||

@@ -13,6 +13,7 @@ struct stand_in {
 	void (*unlocked)(void);		/* called each time the control path drops the lock */
 	void (*freed)(struct sk_buff *skb);	/* called before a packet is freed */
 	u32 fail_in;			/* if not 0, so many allocations from now, one fails */
+	u64 shared_writes;		/* compare-and-swaps */
 	long allocations;		/* that have not been freed */
 };
 

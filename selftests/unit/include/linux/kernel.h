@@ -14,6 +14,8 @@
 
 #define lower_32_bits(n)	((u32)(n))
 #define upper_32_bits(n)	((u32)((u64)(n) >> 32))
+#define ALIGN			round_up
+#define SMP_CACHE_BYTES		64
 #define IS_ENABLED(CONFIG_any)	true
 
 int __printf(3, 4) scnprintf(char *text, size_t size, const char *format, ...);

@@ -94,4 +94,41 @@ static inline void *list_entry_at(const struct list_head *link, const struct lis
 	for (pos = list_entry_after(head, pos, head, member); \
 	     pos && (n = list_entry_after(&pos->member, pos, head, member), true); pos = n)
 
+struct hlist_node {
+	struct hlist_node *next, **pprev;
+};
+
+struct hlist_head {
+	struct hlist_node *first;
+};
+
+#define hlist_empty(head)	(!(head)->first)
+#define hlist_unhashed(node)	(!(node)->pprev)
+
+static inline void hlist_add_head(struct hlist_node *node, struct hlist_head *head)
+{
+	*node = (struct hlist_node){ head->first, &head->first };
+	if (node->next)
+		node->next->pprev = &node->next;
+	head->first = node;
+}
+
+static inline void hlist_del_init(struct hlist_node *node)
+{
+	if (node->pprev)
+		*node->pprev = node->next;
+	if (node->next)
+		node->next->pprev = node->pprev;
+	*node = (struct hlist_node){};
+}
+
+#define hlist_entry_at(node, pos, member) \
+	list_entry_at((void *)(node), NULL, offsetof(typeof(*(pos)), member))
+#define hlist_for_each_entry(pos, head, member) \
+	for (pos = hlist_entry_at((head)->first, pos, member); pos; \
+	     pos = hlist_entry_at(pos->member.next, pos, member))
+#define hlist_for_each_entry_safe(pos, n, head, member) \
+	for (pos = hlist_entry_at((head)->first, pos, member); \
+	     pos && (n = pos->member.next, true); pos = hlist_entry_at(n, pos, member))
+
 #endif

@@ -2,6 +2,7 @@
 #ifndef RONDO_TEST_LINUX_MATH_H
 #define RONDO_TEST_LINUX_MATH_H
 
+#include <stdlib.h>
 #include <linux/types.h>
 
 #define DIV_ROUND_UP(n, d)	({ __auto_type d_ = (d); ((n) + d_ - 1) / d_; })
@@ -9,6 +10,8 @@
 #define DIV_ROUND_UP_ULL(n, d)	DIV_ROUND_UP((u64)(n), (u32)(d))
 #define roundup(x, to)		({ __auto_type to_ = (to); ((x) + to_ - 1) / to_ * to_; })
 #define rounddown(x, to)	({ __auto_type x_ = (x); x_ - x_ % (to); })
+
+#define abs(x)			({ __auto_type a_ = (x); a_ < 0 ? -a_ : a_; })
 
 /* These two take a power of two. */
 #define round_up(x, to)		((((x) - 1) | (typeof(x))((to) - 1)) + 1)

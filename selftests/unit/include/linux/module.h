@@ -19,6 +19,6 @@
 #define module_load(result) \
 	static void __attr(constructor) load(void) { assert(!(result)); } struct module
 #define module_init(function)			module_load(function())
-#define module_driver(driver, add, remove)	module_load(add(&(driver)))
+#define module_driver(driver, add, remove, ...)	module_load(add(&(driver), __VA_ARGS__))
 
 #endif

@@ -14,6 +14,8 @@ enum { NOTIFY_DONE, NETDEV_CHANGEMTU };
 struct net_device {
 	u32 mtu;
 	u16 hard_header_len;
+	u32 num_tx_queues, real_num_tx_queues;
+	struct netdev_queue *_tx;
 };
 
 struct netdev_queue {
@@ -26,6 +28,7 @@ struct notifier_block {
 	int (*notifier_call)(struct notifier_block *nb, unsigned long event, void *info);
 };
 
+#define netdev_get_tx_queue(dev, index)		(&(dev)->_tx[index])
 #define netif_skb_features(skb)			0
 #define netif_xmit_frozen_or_stopped(txq)	((txq)->stopped)
 #define netdev_notifier_info_to_dev(info)	((struct net_device *)(info))

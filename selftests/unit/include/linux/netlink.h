@@ -12,7 +12,7 @@ struct netlink_ext_ack {
 	const char *_msg;
 };
 
-#define NL_SET_ERR_MSG(extack, text)	((extack)->_msg = (text))
+#define NL_SET_ERR_MSG(extack, text)	({ if (extack) (extack)->_msg = (text); })
 #define NL_SET_BAD_ATTR(extack, attr)	((void)(attr))
 
 #endif

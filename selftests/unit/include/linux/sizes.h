@@ -7,5 +7,6 @@
 #define SZ_64K	0x10000
 #define SZ_4M	0x400000
 #define SZ_32M	0x2000000
+#define SZ_256M	0x10000000
 
 #endif

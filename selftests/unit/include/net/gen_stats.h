@@ -17,7 +17,10 @@ struct gnet_dump {
 };
 
 #define u64_stats_read(counter)				(*(counter))
-#define gnet_stats_basic_sync_init(stats)		((void)(stats))
+#define u64_stats_set(counter, value)			(*(counter) = (value))
+#define gnet_stats_basic_sync_init(stats)		memset(stats, 0, sizeof(*(stats)))
+#define gnet_stats_add_basic(sum, cpu, stats, running)	((void)(stats))
+#define gnet_stats_add_queue(sum, cpu, stats)		((void)(stats))
 #define gnet_stats_copy_basic(d, cpu, stats, running)	0
 #define gnet_stats_copy_rate_est(d, estimator)		0
 #define gnet_stats_copy_queue(d, cpu, stats, qlen)	((void)(stats), 0)

@@ -14,6 +14,7 @@ struct nla_policy {
 
 int nla_parse_nested(struct nlattr **tb, int max, const struct nlattr *nest,
 		     const struct nla_policy *policy, struct netlink_ext_ack *extack);
+struct nlattr *nla_reserve(struct sk_buff *skb, int type, int len);
 int nla_put(struct sk_buff *skb, int type, int len, const void *data);
 
 static inline int nla_type(const struct nlattr *nla)

@@ -14,14 +14,17 @@
 
 #define __NET_XMIT_STOLEN	0x10000
 #define __NET_XMIT_BYPASS	0x20000
+#define TCQ_F_MQROOT		0x08
+#define TCQ_F_ONETXQUEUE	0x10
 #define TCQ_F_NOPARENT		0x40
 
 struct tcf_block;
 
 struct Qdisc {
 	const struct Qdisc_ops *ops;
-	u32 handle, parent, flags;
+	u32 handle, parent, flags, refcnt;
 	struct netdev_queue *dev_queue;
+	void *stab;
 	struct {
 		u32 qlen;
 	} q, gso_skb, skb_bad_txq;
@@ -57,6 +60,8 @@ struct Qdisc_ops {
 	int (*change)(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack);
 	void (*reset)(struct Qdisc *sch);
 	void (*destroy)(struct Qdisc *sch);
+	void (*attach)(struct Qdisc *sch);
+	void (*change_real_num_tx)(struct Qdisc *sch, unsigned int queues);
 	int (*dump)(struct Qdisc *sch, struct sk_buff *skb);
 	int (*dump_stats)(struct Qdisc *sch, struct gnet_dump *d);
 	void *owner;
@@ -78,16 +83,20 @@ struct qdisc_skb_cb {
 #define qdisc_qstats_drop(sch)			((sch)->qstats.drops++)
 #define __qdisc_qstats_drop(sch, count)		((sch)->qstats.drops += (count))
 #define qdisc_tree_reduce_backlog(sch, packets, bytes)	assert(stand_in.locked)
+#define qdisc_refcount_inc(sch)			((sch)->refcnt++)
 #define net_xmit_drop_count(code)		(!((code) & __NET_XMIT_STOLEN))
 
 /* These are called only for grafted qdiscs. */
-#define qdisc_put(sch)				assert(!(sch))
 #define qdisc_reset(sch)			abort()
 #define qdisc_purge_queue(sch)			abort()
 #define qdisc_enqueue(skb, sch, to_free)	(abort(), 0)
 #define qdisc_dequeue_peeked(sch)		(abort(), NULL)
 #define qdisc_peek_dequeued			NULL
 
+struct Qdisc *qdisc_create_dflt(struct netdev_queue *txq, const struct Qdisc_ops *ops, u32 parent,
+				struct netlink_ext_ack *extack);
+struct Qdisc *dev_graft_qdisc(struct netdev_queue *txq, struct Qdisc *sch);
+void qdisc_put(struct Qdisc *sch);
 void sch_tree_lock(struct Qdisc *sch);
 void sch_tree_unlock(struct Qdisc *sch);
 
