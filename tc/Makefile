@@ -16,7 +16,7 @@ PKG_CONFIG ?= pkg-config
 CLANG ?= clang
 FUZZ_SECONDS ?= 600
 
-KINDS := pdrr srrplus arr hrr wf
+KINDS := pdrr srrplus arr hrr wf pdrr_mq hrr_mq
 PLUGINS := $(KINDS:%=$(O)/q_%.so)
 MAN_PAGES := $(wildcard ../Documentation/man/*.8)
 UNITS := $(wildcard systemd/*.service)

@@ -18,6 +18,8 @@ const struct qdisc_type qdisc_types[] = {
 	{ "arr", KIND_ARR },
 	{ "hrr", KIND_HRR },
 	{ "wf", KIND_WF },
+	{ "pdrr_mq", KIND_PDRR },
+	{ "hrr_mq", KIND_HRR },
 	{}
 };
 

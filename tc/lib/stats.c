@@ -25,6 +25,8 @@ const struct statistic statistics[] = {
 	  VALUE_VERSION, 0, "version of the kernel modules" },
 	{ TCA_RONDO_STAT_CLASSES, NULL, "classes", "classes",
 	  VALUE_COUNT, 0, "number of classes" },
+	{ TCA_RONDO_STAT_QUEUES, NULL, "queues", "queues",
+	  VALUE_COUNT, 0, "transmit queues that share the rate" },
 	{ TCA_RONDO_STAT_QUANTUM, NULL, "quantum", "quantum_bytes",
 	  VALUE_SIZE, 0, "quantum in force" },
 	{ TCA_RONDO_STAT_LIMIT, NULL, "limit", "limit_packets",

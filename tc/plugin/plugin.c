@@ -108,3 +108,5 @@ struct qdisc_util srrplus_qdisc_util = QDISC_UTIL("srrplus");
 struct qdisc_util arr_qdisc_util = QDISC_UTIL("arr");
 struct qdisc_util hrr_qdisc_util = QDISC_UTIL("hrr");
 struct qdisc_util wf_qdisc_util = QDISC_UTIL("wf");
+struct qdisc_util pdrr_mq_qdisc_util = QDISC_UTIL("pdrr_mq");
+struct qdisc_util hrr_mq_qdisc_util = QDISC_UTIL("hrr_mq");

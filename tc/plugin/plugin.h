@@ -12,6 +12,8 @@ extern struct qdisc_util srrplus_qdisc_util;
 extern struct qdisc_util arr_qdisc_util;
 extern struct qdisc_util hrr_qdisc_util;
 extern struct qdisc_util wf_qdisc_util;
+extern struct qdisc_util pdrr_mq_qdisc_util;
+extern struct qdisc_util hrr_mq_qdisc_util;
 #pragma GCC visibility pop
 
 #endif

@@ -16,6 +16,7 @@ SOURCE = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ["BUILD"]).resolve()
 TC = shutil.which("tc", path=os.environ["PATH"] + ":/usr/sbin:/sbin") or "tc"
 KINDS = ("pdrr", "srrplus", "arr", "hrr", "wf")
+NAMES = (*KINDS, "pdrr_mq", "hrr_mq")
 
 NESTED = 0x8000
 ROOT = 0xFFFFFFFF
@@ -43,7 +44,7 @@ def _numbers(prefix: str, skip: tuple[str, ...]) -> dict[str, int]:
 
 # "class", "dry_run" and "batch" control a transaction. They are not options, and have no tc word.
 OPTIONS = _numbers("TCA_RONDO_", skip=("unspec", "pad", "class", "dry_run", "batch"))
-STATS = _numbers("TCA_RONDO_STAT_", skip=("unspec", "pad"))
+STATS = _numbers("TCA_RONDO_STAT_", skip=("unspec", "pad", "queue_bytes"))
 FORMATS = {"bandwidth": "Q", "ceil": "Q", "rate": "Q", "dscp": "Q", "overhead": "i", "peak": "Q",
            "host_ceil": "Q", "prio": "i"}
 LISTS = ("weights", "quanta")

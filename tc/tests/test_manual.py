@@ -30,7 +30,8 @@ def keys(value):
 
 
 def test_pages_fit_a_terminal():
-    for name in ("rondo", "rondo.conf", "tc-rondo", *(f"tc-{kind}" for kind in KINDS)):
+    for name in ("rondo", "rondo.conf", "tc-rondo", "tc-rondo-mq",
+                 *(f"tc-{kind}" for kind in KINDS)):
         assert not [line for line in page(name).splitlines() if len(line) > 80], name
 
 

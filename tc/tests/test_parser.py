@@ -4,7 +4,7 @@
 import re
 import struct
 
-from rig import (BUILD, HEADER_BYTES, KINDS, OPTIONS, TC, TCA_OPTIONS, refusal, run, sent,
+from rig import (BUILD, HEADER_BYTES, KINDS, NAMES, OPTIONS, TC, TCA_OPTIONS, refusal, run, sent,
                  split_attributes)
 
 RAW = -32768
@@ -252,7 +252,7 @@ def test_tc_finds_no_has_block():
     """struct qdisc_util must include has_block, its eighth member: tc calls it unless null."""
     symbols = run("nm", "-DS", str(BUILD / "q_pdrr.so")).stdout.decode()
     sizes = re.findall(r"^\w+ (\w+) D \w+_qdisc_util$", symbols, re.M)
-    assert [int(size, 16) for size in sizes] == [8 * struct.calcsize("P")] * len(KINDS), symbols
+    assert [int(size, 16) for size in sizes] == [8 * struct.calcsize("P")] * len(NAMES), symbols
 
 
 def test_help_says_what_inherit_resets():

@@ -5,8 +5,8 @@ import random
 import re
 import subprocess
 
-from rig import (BUILD, KINDS, OPTIONS, STATS, TC, attribute, qdisc, run, sent, show, strict_json,
-                 tclass)
+from rig import (BUILD, KINDS, NAMES, OPTIONS, STATS, TC, attribute, qdisc, run, sent, show,
+                 strict_json, tclass)
 
 # Functions whose name, arguments and meaning are the same from iproute2 5.15 on
 STABLE_IMPORTS = {"addattr_l", "is_json_context", "open_json_object", "close_json_object",
@@ -74,7 +74,7 @@ def test_imports_are_stable_and_present():
         plugin = BUILD / f"q_{kind}.so"
         imports = {name for name in symbols(plugin, "--undefined-only") if "@GLIBC" not in name}
         assert imports == STABLE_IMPORTS and imports <= symbols(TC, "--defined-only"), imports
-        assert symbols(plugin, "--defined-only") == {f"{name}_qdisc_util" for name in KINDS}
+        assert symbols(plugin, "--defined-only") == {f"{name}_qdisc_util" for name in NAMES}
         assert run(TC, "qdisc", "add", kind, LD_BIND_NOW="1").returncode == 0
 
 

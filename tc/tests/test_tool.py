@@ -6,7 +6,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from rig import BUILD, KINDS, SOURCE, STATS, qdisc, rondo, strict_json, tclass
+from rig import BUILD, KINDS, NAMES, SOURCE, STATS, qdisc, rondo, strict_json, tclass
 
 VERSION = re.search(r'RONDO_VERSION\s+"(.*)"', (SOURCE / "kernel/uapi/rondo.h").read_text())[1]
 BUSY = {"packets": 5000, "bytes": 5 * 10**6}
@@ -188,7 +188,7 @@ def test_install_and_uninstall():
             "/usr/share/man/man5/rondo.conf.5", "/usr/lib/udev/rules.d/90-rondo.rules",
             *(f"/usr/lib/systemd/system/{name}.service" for name in ("rondo", "rondo-device@")),
             "/usr/bin/rondo", "/usr/share/bash-completion/completions/rondo",
-            *(f"{default}/q_{kind}.so" for kind in KINDS), "/usr/share/man/man8/rondo.8",
-            *(f"/usr/share/man/man8/tc-{name}.8" for name in (*KINDS, "rondo"))}
+            *(f"{default}/q_{kind}.so" for kind in NAMES), "/usr/share/man/man8/rondo.8",
+            *(f"/usr/share/man/man8/tc-{name}.8" for name in (*KINDS, "rondo", "rondo-mq"))}
         assert not make("uninstall") and not list(Path(root, "usr/share").glob("bash*"))
         assert not make("uninstall")

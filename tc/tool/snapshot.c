@@ -89,6 +89,20 @@ static void read_node(struct node *node, struct attrs *unclassified, struct scop
 	read_stats(&node->stats, unclassified, tb[TCA_STATS2]);
 }
 
+static const struct nlattr *find_nested(const struct nlattr *nest, int type)
+{
+	return nest ? nla_find(nla_data(nest), nla_len(nest), type) : NULL;
+}
+
+static void read_queues(struct qdisc *q, const struct nlattr *stats)
+{
+	const struct nlattr *list = find_nested(find_nested(stats, TCA_STATS_APP),
+						TCA_RONDO_STAT_QUEUE_BYTES);
+
+	q->queue_count = nla_memcpy(q->queue_bytes, list, sizeof(q->queue_bytes)) /
+			 sizeof(*q->queue_bytes);
+}
+
 /* Splits a message about a qdisc or a class. Returns its type, or NULL if that is not ours. */
 static const struct qdisc_type *parse_message(struct nlmsghdr *n, struct nlattr **tb)
 {
@@ -119,6 +133,7 @@ static void take_qdisc(struct nlmsghdr *n, void *arg)
 		return;
 
 	read_node(&q.node, &q.unclassified, (struct scope){ q.type->kind, false }, tcm, tb);
+	read_queues(&q, tb[TCA_STATS2]);
 	*ARRAY_ADD(snap->qdiscs, snap->count) = q;
 }
 

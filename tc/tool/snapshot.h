@@ -24,6 +24,8 @@ struct qdisc {
 	const struct qdisc_type *type;
 	struct node node;
 	struct attrs unclassified;
+	uint64_t queue_bytes[RONDO_QUEUE_BYTES_MAX];	/* sent by each transmit queue */
+	size_t queue_count;	/* of those; 0 but for the _mq kinds */
 	struct node *classes;	/* in order of handle */
 	size_t class_count;
 	void **lists;		/* the memory of the classes' prefixes */

@@ -148,6 +148,12 @@ void stats_json(const struct snapshot *snap)
 		out_string("dev", q->dev);
 		out_string("kind", q->type->name);
 		json_node(q, &q->node);
+		if (q->queue_count) {
+			out_open_array("queue_bytes");
+			for (size_t i = 0; i < q->queue_count; i++)
+				out_uint(NULL, q->queue_bytes[i]);
+			out_close_array();
+		}
 		out_open_array("classes");
 		for (const struct node *cl = q->classes; cl < q->classes + q->class_count; cl++) {
 			out_open_object(NULL);

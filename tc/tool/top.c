@@ -58,9 +58,9 @@ static void screen_end_line(void)
 	move(++line, 0);
 }
 
-static int page_lines(void)
+static int page_lines(const struct top *top)
 {
-	int room = LINES - HEAD_LINES - FOOT_LINES;
+	int room = LINES - HEAD_LINES - FOOT_LINES - queue_lines(&top->monitor->sample, COLS);
 
 	return room > 0 ? room : 1;
 }
@@ -89,7 +89,7 @@ static void select_row(struct top *top, const struct row *row)
 
 static long rows_in_sight(const struct top *top)
 {
-	return clamp(top->monitor->listing.count - top->first_row, 0, page_lines());
+	return clamp(top->monitor->listing.count - top->first_row, 0, page_lines(top));
 }
 
 static struct text status_line(const struct top *top)
@@ -140,8 +140,8 @@ static void draw(struct top *top)
 	if (row)
 		top->selected = (struct bookmark){ *row->sheet->q, row->handle, row_is_head(row) };
 	top->cursor = clamp(top->cursor, 0, count - 1);
-	top->first_row = clamp(top->first_row, top->cursor - page_lines() + 1, top->cursor);
-	top->first_row = clamp(top->first_row, 0, count - page_lines());
+	top->first_row = clamp(top->first_row, top->cursor - page_lines(top) + 1, top->cursor);
+	top->first_row = clamp(top->first_row, 0, count - page_lines(top));
 
 	erase();
 	line = 0;
@@ -154,6 +154,7 @@ static void draw(struct top *top)
 		draw_talkers(&canvas, &monitor->focus, both / 2, both);
 	} else {
 		draw_classes(&canvas, &monitor->listing, top->first_row, rows_in_sight(top), row);
+		draw_queues(&canvas, &monitor->sample);
 	}
 	line = LINES - 2;
 	canvas_end_line(&canvas);
@@ -253,8 +254,8 @@ static void class_key(struct top *top, int key)
 	if (key == KEY_UP || key == 'k' || key == KEY_DOWN || key == 'j') {
 		top->cursor += key == KEY_UP || key == 'k' ? -1 : 1;
 	} else if (key == KEY_PPAGE || key == KEY_NPAGE) {
-		top->cursor += key == KEY_PPAGE ? -page_lines() : page_lines();
-		top->first_row += key == KEY_PPAGE ? -page_lines() : page_lines();
+		top->cursor += key == KEY_PPAGE ? -page_lines(top) : page_lines(top);
+		top->first_row += key == KEY_PPAGE ? -page_lines(top) : page_lines(top);
 	} else if (key == KEY_HOME || key == 'g') {
 		top->cursor = 0;
 	} else if (key == KEY_END || key == 'G') {

@@ -41,7 +41,9 @@ static void read_link(struct nlmsghdr *n, void *arg)
 	link->ifindex = info->ifi_index;
 	link->mtu = nla_get_u32(tb[IFLA_MTU]);
 	if (tb[IFLA_NUM_RX_QUEUES])
-		link->rx_queues = nla_get_u32(tb[IFLA_NUM_RX_QUEUES]);
+		link->queues = nla_get_u32(tb[IFLA_NUM_RX_QUEUES]);
+	if (tb[IFLA_NUM_TX_QUEUES] && nla_get_u32(tb[IFLA_NUM_TX_QUEUES]) > link->queues)
+		link->queues = nla_get_u32(tb[IFLA_NUM_TX_QUEUES]);
 	link->is_up = info->ifi_flags & IFF_UP;
 	link->is_ifb = kind && !nla_strcmp(kind, IFB_KIND);
 }
@@ -55,7 +57,7 @@ static struct nl_msg *link_message(int type, int flags, struct ifinfomsg info)
 struct link link_find(const char *name)
 {
 	struct nl_msg *msg = link_message(RTM_GETLINK, 0, (struct ifinfomsg){});
-	struct link link = { .mtu = 1500, .rx_queues = 1 };
+	struct link link = { .mtu = 1500, .queues = 1 };
 	struct answer answer;
 
 	snprintf(link.name, sizeof(link.name), "%s", name);
@@ -65,7 +67,7 @@ struct link link_find(const char *name)
 	return link;
 }
 
-/* Makes the device @ifb->name, which is down, with the MTU and the receive queues of @like. */
+/* Makes the device @ifb->name, which is down, with the MTU and the queues of @like. */
 bool link_add_ifb(struct link *ifb, const struct link *like, struct answer *answer)
 {
 	struct nl_msg *msg = link_message(RTM_NEWLINK, NLM_F_CREATE | NLM_F_EXCL,
@@ -74,7 +76,7 @@ bool link_add_ifb(struct link *ifb, const struct link *like, struct answer *answ
 
 	netlink_put_string(msg, IFLA_IFNAME, ifb->name);
 	netlink_put_u32(msg, IFLA_MTU, like->mtu);
-	netlink_put_u32(msg, IFLA_NUM_TX_QUEUES, like->rx_queues);
+	netlink_put_u32(msg, IFLA_NUM_TX_QUEUES, like->queues);
 	nest = netlink_nest(msg, IFLA_LINKINFO);
 	netlink_put_string(msg, IFLA_INFO_KIND, IFB_KIND);
 	nla_nest_end(msg, nest);

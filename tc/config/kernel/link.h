@@ -9,7 +9,7 @@ struct link {
 	char name[IF_NAMESIZE];
 	int ifindex;		/* 0 if there is no such device */
 	unsigned int mtu;
-	unsigned int rx_queues;
+	unsigned int queues;	/* to receive or to transmit, whichever are more */
 	bool is_up;
 	bool is_ifb;
 };

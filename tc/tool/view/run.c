@@ -39,10 +39,12 @@ static void print_once(struct monitor *monitor)
 		die(EXIT_TROUBLE, "%s", monitor->error.s);
 	if (!ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) && size.ws_col)
 		canvas.width = size.ws_col;
-	if (monitor->shows_hosts)
+	if (monitor->shows_hosts) {
 		draw_talkers(&canvas, &monitor->focus, PRINTED_TALKERS, 2 * PRINTED_TALKERS);
-	else
+	} else {
 		draw_classes(&canvas, &monitor->listing, 0, monitor->listing.count, NULL);
+		draw_queues(&canvas, &monitor->sample);
+	}
 }
 
 static void take_settings(struct monitor *monitor, const struct settings *settings)

@@ -111,6 +111,19 @@ static void set_rates(struct row *row, const struct row *old)
 		cell[COLUMN_LOSS] = offered ? rate[COUNTER_LOST] / offered : 0;
 }
 
+static void set_queue_rates(struct sheet *sheet, const struct sheet *old)
+{
+	const uint64_t *bytes = sheet->q->queue_bytes;
+
+	for (size_t i = 0; i < sheet->q->queue_count; i++) {
+		sheet->queue_rate[i] = NO_VALUE;
+		if (old && i < old->q->queue_count && bytes[i] >= old->q->queue_bytes[i] &&
+		    sheet->head.time > old->head.time)
+			sheet->queue_rate[i] = (bytes[i] - old->q->queue_bytes[i]) /
+					       (sheet->head.time - old->head.time);
+	}
+}
+
 static int compare_rows(const void *a, const void *b)
 {
 	return COMPARE(((const struct row *)a)->handle, ((const struct row *)b)->handle);
@@ -140,6 +153,7 @@ static bool read_sheet(struct sheet *sheet, const struct sheet *old, struct snap
 			sheet->head.counter[COUNTER_LOST] += row->counter[COUNTER_LOST];
 	}
 	set_rates(&sheet->head, old ? &old->head : NULL);
+	set_queue_rates(sheet, old);
 	return true;
 }
 

@@ -39,6 +39,7 @@ struct sheet {
 	struct row head;
 	struct row *rows;	/* in order of handle, so the unclassified queue is the first */
 	size_t count;
+	double queue_rate[RONDO_QUEUE_BYTES_MAX];	/* as q->queue_bytes, or NO_VALUE */
 };
 
 struct sample {
