@@ -14,13 +14,14 @@ from harness.manual import blocks, put_in_use
 ELSEWHERE = re.compile(r"^(sudo apt|(sudo )?make|rondo top).*\n", re.M)
 
 
-def run_examples(t, examples):
+def run_examples(t, examples, queues=""):
     """Yields the namespace after each run."""
     t.check(examples, "there is no example")
     for hook in "", "ingress", "clsact":
         t.delete_namespaces()
         host = t.namespace()
-        host.ip("link add eth0 type veth peer name eth1", "link set eth0 up", "link set eth1 up")
+        host.ip(f"link add eth0 {queues} type veth peer name eth1 {queues}", "link set eth0 up",
+                "link set eth1 up")
         for dev in ("eth0", "eth1") if hook else ():
             put_in_use(host, dev, hook)
         with tempfile.TemporaryDirectory() as directory:
@@ -50,6 +51,13 @@ def kind_page(t):
         for host in run_examples(t, examples):
             t.equal("kind", host.qdisc_stats("eth0").kind, t.kind)
             t.check(host.class_stats("eth0"), "the examples made no classes")
+
+
+@case(kernels=("uml",))
+def multi_queue_page(t):
+    for host in run_examples(t, man_page("tc-rondo-mq"), "numtxqueues 4 numrxqueues 4"):
+        t.equal("qdiscs", sorted((q.kind, q.stats["queues"]) for q in host.qdiscs() if q.stats),
+                [("hrr_mq", 4), ("pdrr_mq", 4), ("pdrr_mq", 4)])
 
 
 @case(quick=True)

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 """Seeded random operations on one CPU, under traffic from the other.
 
+The multi-queue kinds have two queues, and a sender on each CPU that reaches both.
+
 Now and then several resources are used up in a random order, with operations between them.
 
 A round has a namespace of its own and two halves. In the first the books must balance. The second
@@ -10,9 +12,10 @@ the frames, but not how the two CPUs interleave them.
 """
 import os
 from collections import Counter
+from contextlib import contextmanager, nullcontext
 from itertools import groupby
 
-from harness import KINDS, case
+from harness import KINDS, MQ_KINDS, OURS, case
 from safety.fills import Fills
 from safety.flood import flood
 from safety.netlink import ROOT
@@ -21,7 +24,7 @@ from safety.rig import RELEASE, Rig, unload
 
 BATCH = 50
 FILL_EVERY = 500    # operations
-LONG_SEEDS, LONG_OPERATIONS = 10, 2000
+LONG_SEEDS, LONG_MQ_SEEDS, LONG_OPERATIONS = 10, 2, 2000
 PLAIN = ("limit auto memory_limit auto default none fwmark none rtt auto raw egress split-gso "
          "quantum auto")
 
@@ -32,7 +35,8 @@ class Stress:
         self.offered = 0
         self.operations = Operations(t.kind, seed)
         self.tried, self.done = Counter(), Counter()
-        self.rig = Rig(t)
+        self.multi_queue = t.kind in MQ_KINDS
+        self.rig = Rig(t, queues=2, veth=True) if self.multi_queue else Rig(t)
         self.fills, self.full = Fills(self.rig, self.operations.random), Counter()
         self.rig.netlink.add_link("sink", "dummy")
         self.new_root()
@@ -47,6 +51,12 @@ class Stress:
         self.rig.tc("qdisc add root handle 1: KIND bandwidth 5mbit fwmark 0xf weights 1 2 3",
                     "filter add parent 1: chain 1 matchall classid 1:2")
 
+    @contextmanager
+    def traffic(self, seed):
+        with flood(self.rig, seed):
+            with flood(self.rig, seed + 100, cpu=0) if self.multi_queue else nullcontext():
+                yield
+
     def disturb(self):
         """What is done to the device, between two batches."""
         rig, rng = self.rig, self.operations.random
@@ -56,6 +66,11 @@ class Stress:
             rig.netlink.set_up(rig.ifindex, False)
             rig.netlink.set_up(rig.ifindex, True)
             self.count("link down")
+        if self.operations.wild and self.multi_queue and rng.random() < 0.5:
+            rig.use_queues(1)
+            self.operate(10)
+            rig.use_queues(2)
+            self.count("queues")
         if self.operations.wild and rng.random() < 0.1:
             self.new_root()
             self.count("new root")
@@ -108,7 +123,7 @@ class Stress:
         """Open every limit without touching a queue. All that is held must then leave."""
         rig = self.rig
         rig.netlink.set_mtu(rig.ifindex, 1500)
-        ours = {qdisc.handle >> 16: qdisc.kind for qdisc in rig.qdiscs() if qdisc.kind in KINDS}
+        ours = {qdisc.handle >> 16: qdisc.kind for qdisc in rig.qdiscs() if qdisc.kind in OURS}
         rig.tc(*(f"qdisc change handle {major:x}: {kind} {RELEASE} {PLAIN}"
                  for major, kind in ours.items()))
         rig.lift_ceilings()
@@ -132,12 +147,12 @@ def stress(t, seed, operations):
     os.sched_setaffinity(0, {0})
     try:
         run = Stress(t, seed)
-        with flood(run.rig, seed):
+        with run.traffic(seed):
             run.run(operations // 2)
         run.settle(books=True)
 
         run.operations.wild = True
-        with flood(run.rig, seed + 1):
+        with run.traffic(seed + 1):
             run.run(operations // 2)
         run.settle(books=False)
 
@@ -155,6 +170,8 @@ def stress(t, seed, operations):
     for sort in run.operations.sorts:
         if sort.startswith("transaction"):
             t.record(f"carried out: {sort}", run.done[sort])
+    if run.multi_queue:
+        t.record("times that a queue went and came", run.done["queues"])
     t.record("operations carried out", run.done.total())
     t.record("packets offered", run.offered + run.rig.offered)
     t.record("operations refused", run.tried.total() - run.done.total())
@@ -165,11 +182,16 @@ def quick(t):
     stress(t, 0, 500)
 
 
+@case(kinds=MQ_KINDS, smp=True, kernels=("uml",))
+def queues(t):
+    stress(t, 0, 500)
+
+
 def declare_long(seed):
     def long(t):
         stress(t, seed, LONG_OPERATIONS)
     long.__name__ = f"long/{seed}"
-    case(kinds=KINDS, smp=True, kernels=("debug",))(long)
+    case(kinds=OURS if seed <= LONG_MQ_SEEDS else KINDS, smp=True, kernels=("debug",))(long)
 
 
 for long_seed in range(1, LONG_SEEDS + 1):

@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any, Callable, Optional, Sequence
 
 KINDS = ("pdrr", "srrplus", "arr", "hrr", "wf")
+MQ_KINDS = ("pdrr_mq", "hrr_mq")
+OURS = KINDS + MQ_KINDS
 HERE = Path(__file__).resolve().parent.parent
 TOP = HERE.parent.parent
 

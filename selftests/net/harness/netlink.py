@@ -8,7 +8,7 @@ from functools import cache, cached_property
 from ipaddress import ip_network
 from typing import Any, Iterator
 
-from .cases import KINDS, TOP
+from .cases import OURS, TOP
 
 RTM_GETQDISC, RTM_GETTCLASS = 38, 42
 NLM_F_REQUEST_DUMP = 0x301
@@ -51,6 +51,8 @@ def _decode(data: bytes, prefix: str) -> dict[str, Any]:
         elif name == "address":
             values[name] = [ip_network((addr[:4] if version == 4 else addr, length))
                             for version, length, addr in PREFIX.iter_unpack(payload)]
+        elif name == "queue_bytes":
+            values[name] = [n for n, in struct.iter_unpack("Q", payload)]
         elif name == "name":
             values[name] = payload.rstrip(b"\0").decode()
         elif name != "pad":
@@ -79,12 +81,12 @@ class Stats:
     @cached_property
     def options(self) -> dict[str, Any]:
         data = self._top.get(TCA_OPTIONS, b"")
-        return _decode(data, "TCA_RONDO_") if self.kind in KINDS else {"raw": data}
+        return _decode(data, "TCA_RONDO_") if self.kind in OURS else {"raw": data}
 
     @cached_property
     def stats(self) -> dict[str, Any]:
         data = self._stats.get(TCA_STATS_APP, b"")
-        return _decode(data, "TCA_RONDO_STAT_") if self.kind in KINDS else {}
+        return _decode(data, "TCA_RONDO_STAT_") if self.kind in OURS else {}
 
     def __repr__(self) -> str:
         return (f"{self.kind} {self.handle >> 16:x}:{self.handle & 0xffff:x} "

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from typing import Any, Iterable, Iterator, Optional
 
 from . import netlink
-from .cases import KINDS
+from .cases import OURS
 from .checks import Failure
 from .netlink import Stats
 
@@ -180,10 +180,10 @@ class Namespace:
 
     def _ours(self, qdiscs: list[Stats]) -> list[Stats]:
         """Rondo's qdiscs among those, and their classes."""
-        found = [q for q in qdiscs if q.kind in KINDS]
+        found = [q for q in qdiscs if q.kind in OURS]
         for ifindex in {q.ifindex for q in found}:
             found += [c for c in self._dump(netlink.RTM_GETTCLASS, ifindex)
-                      if c.kind in KINDS]
+                      if c.kind in OURS]
         return found
 
     def configuration(self) -> dict[tuple[int, int, int], dict[str, Any]]:

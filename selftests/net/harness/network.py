@@ -117,7 +117,7 @@ class Network:
         self.router.ip(veth("r0", 1, "s0", "sender", 1), veth("r1", 2, "c0", "receiver", queues),
                        *link("r0", 1, 1), *link("r1", 2, 1),
                        *(f"route add {hosts[v6]} via {address(1, 2, v6)}" for v6 in families),
-                       *([f"link add ifb0 mtu {mtu} up type ifb"] if ifb else []))
+                       *([f"link add ifb0 mtu {mtu} numtxqueues {queues} up type ifb"] * ifb))
         self.sender.ip(*link("s0", 1, 2),
                        *(f"route add local {prefix} dev lo" for prefix in hosts.values()))
         self.receiver.ip(*link("c0", 2, 2))

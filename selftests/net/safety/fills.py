@@ -51,7 +51,8 @@ class Fills:
         return sorted(self.random.sample(CROWD, len(CROWD)), key=lambda minor: minor not in crowd)
 
     def _load(self, minor: int, mode: str, count: int, hosts: int = 3) -> None:
-        """Give a class so many packets, all of different flows."""
+        """Give a class so many packets for each transmit queue, all of different flows."""
+        count, hosts = count * self.rig.queues, hosts * self.rig.queues
         self._add(minor, f"{mode} nocodel")
         self.rig.send(count, f"1:{minor:x}", size=SIZE, flows=count, hosts=hosts)
 
@@ -65,12 +66,12 @@ class Fills:
 
     def _all_lent(self) -> bool:
         """Whether the flows beyond the first of each leaf are as many as the pool lends."""
-        stats = self.rig.stats().stats
+        stats, queues = self.rig.stats().stats, self.rig.queues
         classes = [node for node in self.rig.classes() if node.handle >> 16 == 1]
         inner = {node.parent for node in classes}
         flows = [node.stats.get("flows", 0) for node in classes if node.handle not in inner]
         lent = sum(max(n - 1, 0) for n in (*flows, stats["unclassified"]["flows"]))
-        return bool(lent >= (stats["flow_pool"] + POOL_FLOWS) // 2 - 1)
+        return bool(lent >= (stats["flow_pool"] + POOL_FLOWS * queues) // 2 - queues)
 
     def _hosts(self) -> bool:
         """A host needs a flow queue, so an earlier fill may have to give those back first."""
@@ -83,7 +84,7 @@ class Fills:
         minor, count = self._open()[0], MORE_THAN_HOSTS + 60
         self._load(minor, self.random.choice(("dual-srchost", "dual-dsthost")), count, hosts=count)
         node = self._crowd().get(minor)
-        return bool(node and node.stats["flows"] >= MORE_THAN_HOSTS)
+        return bool(node and node.stats["flows"] >= MORE_THAN_HOSTS * self.rig.queues)
 
     def _evicts(self, option: str, cause: str) -> bool:
         def drops() -> int:
@@ -107,6 +108,6 @@ class Fills:
             if "at most" in self._add(minor):
                 return True
             stats = self.rig.stats().stats
-            if POOL_FLOWS + 2 * (stats["classes"] + 1) > stats["flow_pool"]:
+            if POOL_FLOWS + 2 * (stats["classes"] + 1) > stats["flow_pool"] // self.rig.queues:
                 return True
         return False

@@ -49,13 +49,13 @@ def _send(rig: Rig, seed: int, offload: bool, shared: mmap.mmap) -> None:
 
 
 @contextlib.contextmanager
-def flood(rig: Rig, seed: int, offload: bool = True) -> Iterator[None]:
-    """Send on the last CPU for as long as the block runs, and add that to the rig's books."""
+def flood(rig: Rig, seed: int, offload: bool = True, cpu: int = -1) -> Iterator[None]:
+    """Send on a CPU, by default the last, while the block runs, and add that to the books."""
     with mmap.mmap(-1, 16) as shared:
         pid = os.fork()
         if not pid:
             try:
-                os.sched_setaffinity(0, {(os.cpu_count() or 1) - 1})
+                os.sched_setaffinity(0, {cpu % (os.cpu_count() or 1)})
                 _send(rig, seed, offload, shared)
                 os._exit(0)
             finally:

@@ -94,7 +94,9 @@ class Operations:
 
     def __init__(self, kind: str, seed: int) -> None:
         self.random = random.Random(f"{kind} {seed}")
+        self.name, kind = kind, kind.removesuffix("_mq")
         self.kinds = {1: kind, 2: KINDS[(KINDS.index(kind) + seed) % len(KINDS)]}
+        self.majors = MAJORS if self.name == kind else (1,)
         self.wild = False
         self._makers: dict[str, tuple[int, Callable[[], str | Transaction]]] = {
             "class": (36, self._class),
@@ -113,6 +115,9 @@ class Operations:
         }
         if kind == "hrr":
             self._makers["transaction move"] = 12, self._move
+        if self.name != kind:
+            for sort in "graft", "graft ours", "ungraft":
+                del self._makers[sort]
         self.sorts = list(self._makers)
 
     def draw(self, count: int) -> list[tuple[str, str | Transaction]]:
@@ -125,10 +130,10 @@ class Operations:
         return str(self.random.choice(choices))
 
     def _classid(self) -> str:
-        return f"{self._pick(MAJORS)}:{self._pick(MINORS)}"
+        return f"{self._pick(self.majors)}:{self._pick(MINORS)}"
 
     def _class(self) -> str:
-        major, minor = self.random.choice(MAJORS), self.random.choice(MINORS)
+        major, minor = self.random.choice(self.majors), self.random.choice(MINORS)
         kind = self.kinds[major]
         shares = WEIGHTS + (RATES if kind in RATE_KINDS else ()) + CONTRACTS.get(kind, ())
         shares += ("quantum 64", "quantum auto") if kind == "pdrr" else ()
@@ -149,7 +154,7 @@ class Operations:
                      last: bytes = b"") -> Transaction:
         """Up to all six classes, with one sort of share. In hrr they get their usual parents."""
         rng = self.random
-        major = rng.choice(MAJORS)
+        major = rng.choice(self.majors)
         kind = self.kinds[major]
         share = rng.choice(("weight", "weight", "rate" if kind in RATE_KINDS else
                             "quantum" if kind == "pdrr" else "weight"))
@@ -184,9 +189,10 @@ class Operations:
         return " ".join(self.random.sample(words, self.random.randint(1, 3)))
 
     def _change(self) -> str:
-        major = self.random.choice(MAJORS)
+        major = self.random.choice(self.majors)
         kind = self.kinds[major]
-        return f"qdisc change handle {major}: {kind} {self._qdisc_words(kind)}"
+        name = self.name if major == 1 else kind
+        return f"qdisc change handle {major}: {name} {self._qdisc_words(kind)}"
 
     def _graft(self) -> str:
         child = self._pick(CHILDREN + (WILD_CHILDREN if self.wild else ()))

@@ -8,7 +8,7 @@ import re
 import time
 from typing import Any, Callable, Iterable
 
-from harness import KINDS, Failure, Namespace, Stats, Test, netlink
+from harness import KINDS, OURS, Failure, Namespace, Stats, Test, netlink
 
 from . import frames
 from .netlink import ROOT, Netlink, handle
@@ -18,6 +18,8 @@ HOLD = "bandwidth 1kbit"    # lets a 1000-byte packet go every eight seconds
 RELEASE = "bandwidth 1gbit"
 LEAVES = ("1:1", "1:2", "1:3")
 RATE_KINDS = ("arr", "hrr", "wf")
+# Linux says so, under any qdisc, of a packet that is on its way while its queue is removed.
+QUEUE_GONE = "selects TX queue \\d+, but real number of TX queues is"
 
 
 class Tc:
@@ -48,14 +50,23 @@ class Tc:
 
 
 class Rig:
-    """The dummy device d0 in a namespace of its own. The qdisc under test has the handle 1:."""
+    """The dummy device d0 in a namespace of its own. The qdisc under test has the handle 1:.
 
-    def __init__(self, t: Test, name: str = "rig", queues: int = 1) -> None:
-        self.t = t
+    As a veth, d0 can change the number of its queues.
+    """
+
+    def __init__(self, t: Test, name: str = "rig", queues: int = 1, veth: bool = False) -> None:
+        self.t, self.queues = t, queues
+        self.is_tree = t.kind.startswith("hrr")
         self.netns = t.namespace(name)
         self.netns.sysctl({"net.ipv6.conf.default.disable_ipv6": 1})
         self.netlink = Netlink(self.netns)
-        self.netlink.add_link("d0", "dummy", queues)
+        if veth:
+            both = f"numtxqueues {queues} numrxqueues {queues}"
+            self.netns.ip(f"link add d0 {both} txqueuelen 1000 type veth peer d1 mtu 65535 {both}",
+                          "link set d1 up", "link set d0 up")
+        else:
+            self.netlink.add_link("d0", "dummy", queues)
         self.ifindex = self.netns.ifindex("d0")
         self.sender = frames.Sender(self.netns, "d0")
         self.offered = self._transmitted = 0
@@ -82,6 +93,10 @@ class Rig:
     def change(self, options: str) -> None:
         self.tc(f"qdisc change handle 1: KIND {options}")
 
+    def use_queues(self, count: int) -> None:
+        self.t.allow_log(QUEUE_GONE)
+        self.netns.run(f"ethtool -L d0 tx {count}")
+
     def clear(self) -> None:
         """Remove the root qdisc, if there is one, and open new books."""
         self.attempt(["qdisc del root"])
@@ -101,7 +116,7 @@ class Rig:
         else:
             parent = f"parent {parent}"
         lines = [f"qdisc add {parent} handle 1: KIND {RELEASE if shaped else ''}"]
-        if self.t.kind == "hrr":
+        if self.is_tree:
             lines += ["class add parent 1: classid 1:a KIND weight 2",
                       "class add parent 1:a classid 1:b KIND"]
         lines += [self.add_leaf(leaf, shaped) for leaf in LEAVES]
@@ -109,7 +124,7 @@ class Rig:
 
     def add_leaf(self, leaf: str, shaped: bool = True) -> str:
         """Return the command that makes one of the LEAVES."""
-        parent = {"1:1": "1:b", "1:2": "1:a"}.get(leaf, "1:") if self.t.kind == "hrr" else "1:"
+        parent = {"1:1": "1:b", "1:2": "1:a"}.get(leaf, "1:") if self.is_tree else "1:"
         reserved = shaped and leaf == "1:1" and self.t.kind in ("arr", "wf")
         share = "rate 64kbit" if reserved else f"weight {leaf[2:]}"
         return f"class add parent {parent} classid {leaf} KIND {share}"
@@ -163,7 +178,7 @@ class Rig:
         raise Failure(f"there is no {name}")
 
     def configuration(self) -> dict[tuple[str, int, int], dict[str, Any]]:
-        return {(node.kind, node.parent, node.handle): node.options if node.kind in KINDS else {}
+        return {(node.kind, node.parent, node.handle): node.options if node.kind in OURS else {}
                 for node in self.qdiscs() + self.classes()}
 
     def wait(self, what: str, done: Callable[[], object]) -> None:
@@ -183,7 +198,7 @@ class Rig:
         self.t.equal("classes with a backlog",
                      [node for node in self.classes() if node.qlen or node.backlog], [])
         for qdisc in self.qdiscs():
-            if qdisc.kind in KINDS:
+            if qdisc.kind in OURS:
                 rest = qdisc.stats["unclassified"]
                 self.t.equal(f"memory, flows and unclassified backlog of the empty {qdisc}",
                              (qdisc.stats["memory_used"], qdisc.stats["flows"], rest["qlen"],
@@ -225,7 +240,7 @@ class Rig:
 
     def lift_ceilings(self) -> None:
         """Take away every rate limit of our qdiscs but their bandwidths."""
-        ours = {qdisc.handle >> 16: qdisc for qdisc in self.qdiscs() if qdisc.kind in KINDS}
+        ours = {qdisc.handle >> 16: qdisc for qdisc in self.qdiscs() if qdisc.kind in OURS}
         lines = [f"qdisc change handle {major:x}: {qdisc.kind} host-ceil none"
                  for major, qdisc in ours.items() if qdisc.options["host_ceil"]]
         for node in self.classes():
