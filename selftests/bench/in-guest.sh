@@ -3,20 +3,20 @@
 # The steps that measure.py strings together and runs in a guest. Each prints its figures.
 set -euo pipefail
 
-# devices PREFIX COUNT: make PREFIX0 and so on, silent so that only the probe's packets reach them.
+# devices PREFIX COUNT [QUEUES]: make PREFIX0 and so on, silent but for the probe's packets.
 devices() {
 	local n
 	echo 1 >/proc/sys/net/ipv6/conf/default/disable_ipv6
 	for ((n = 0; n < $2; n++)); do
-		echo "link add $1$n up txqueuelen 1000 type dummy"
+		echo "link add $1$n up txqueuelen 1000 numtxqueues ${3:-1} type dummy"
 	done | ip -batch -
 }
 
-# clear_devices COUNT
+# clear_devices COUNT [PREFIX]
 clear_devices() {
 	local n
 	for ((n = 0; n < $1; n++)); do
-		echo "qdisc del dev d$n root"
+		echo "qdisc del dev ${2:-d}$n root"
 	done | tc -batch -
 }
 
@@ -25,6 +25,33 @@ probe() {
 	modprobe qdisc_probe "$@"
 	cat /proc/qdisc_probe
 	rmmod qdisc_probe
+}
+
+tracing=/sys/kernel/tracing
+
+# count_calls FUNCTION...: count them until `counted`. The compiler may have added to a name.
+count_calls() {
+	local name
+	[[ -e $tracing/trace ]] || mount -t tracefs tracefs $tracing
+	for name; do
+		echo "p:calls/$name $(grep -m1 -oP " [tT] \K$name\b\S*" /proc/kallsyms)"
+	done >$tracing/kprobe_events
+	cat /proc/net/dev >devices.before
+	echo >$tracing/trace
+	echo 'calls:*' >$tracing/set_event
+}
+
+# counted DEVICE: the number of calls, and of packets that the device has sent meanwhile.
+counted() {
+	echo >$tracing/set_event
+	sed -n '/entries-written/ { s|.*written: [0-9]*/\([0-9]*\).*|\1|p; q }' $tracing/trace
+	awk -v dev="$1:" '$1 == dev { sent = $11 - sent } END { print sent }' devices.before /proc/net/dev
+}
+
+# own_queues DEVICE: each of two CPUs sends by a queue of its own.
+own_queues() {
+	echo 1 >"/sys/class/net/$1/queues/tx-0/xps_cpus"
+	echo 2 >"/sys/class/net/$1/queues/tx-1/xps_cpus"
 }
 
 # Kernel memory in KiB, after what waits for RCU has been freed.

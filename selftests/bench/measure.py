@@ -40,9 +40,11 @@ class Run(NamedTuple):
     bytes: int
 
 
-def probe(boot: Boot, work: Workload, count: int, **more: int) -> list[str]:
+def probe(boot: Boot, work: Workload, devices: int | Sequence[str], **more: int) -> list[str]:
+    """`devices` are named, or else so many from d0 up."""
+    names = [f"d{n}" for n in range(devices)] if isinstance(devices, int) else devices
     settings = {
-        "devices": ",".join(f"d{n}" for n in range(count)),
+        "devices": ",".join(names),
         "sizes": ",".join(map(str, work.sizes)),
         "pattern": work.pattern, "classes": work.job.classes or 1, "flows": work.flows,
         "hosts": work.hosts, "depth": work.depth, "packets": work.packets, "runs": work.runs,

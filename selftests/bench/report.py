@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+import queues
 from contenders import OURS, TITLES
 from guest import CLOCKS, BenchError
 from measure import ROUTER_KBITS, Figures
@@ -133,6 +134,31 @@ def _transaction(figures: Figures) -> str:
     return table(["50,000 classes", "tc's lines, ms", "One batch, ms", "Ratio"], rows)
 
 
+def _queues(figures: Figures) -> str:
+    """The _mq kinds' instructions against one instance, and their shared writes."""
+    rows = []
+    for key, work in queues.WORKLOADS.items():
+        counted, writes = f"queues-{key} instructions", f"queues-{key} writes"
+        if counted not in figures:
+            continue
+        cells = [_cell(figures[counted].get(name)) for name in queues.CONTENDERS]
+        for n, name in enumerate(queues.CONTENDERS):
+            ratio = _ratio(figures, counted, name, (counted, name.removesuffix("_mq")))
+            cells[n] += f" ({ratio:.2f})" if ratio and name.endswith("_mq") else ""
+        rows.append([work.title, *cells,
+                     _cell(max(figures.get(writes, {}).values(), default=None), ".2f")])
+    return table(["Instructions on four queues", *(TITLES[name] for name in queues.CONTENDERS),
+                  "Leases and ticks"], rows)
+
+
+def _cores(figures: Figures) -> str:
+    one, two = "cores-1 pps", "cores-2 pps"
+    return table(["Emulated", "Packets/s, one CPU", "Two CPUs", "Ratio", "Lock waits a packet"],
+                 [[TITLES[name], _cell(figures[one][name]), _cell(figures[two][name]),
+                   _cell(_ratio(figures, two, name, (one, name)), ".2f"),
+                   _cell(figures["cores-2 waits"][name], ".4f")] for name in figures.get(two, {})])
+
+
 def _profile(figures: Figures, kind: str) -> str:
     """The instructions of each part of the whole way out."""
     costs = figures.get(f"profile {kind}", {})
@@ -162,6 +188,7 @@ def tables(figures: Figures) -> dict[str, str]:
         ratios=True)
     for kind in OURS:
         made[f"profile-{kind}"] = _profile(figures, kind)
+    made["queues"], made["cores"] = _queues(figures), _cores(figures)
     made["targets"] = target_table(figures)
     return {name: text for name, text in made.items() if text}
 

@@ -10,7 +10,8 @@
  * With each_call, filling and warming up print such lines too. A stall or
  * an unexpected drop ends the rounds with "failed DEVICE ERRNO".
  *
- * For guests with one CPU only: it holds a qdisc's lock for milliseconds.
+ * Without cpus, it is for guests with one CPU only: it holds a qdisc's lock
+ * for milliseconds.
  */
 #include <linux/ip.h>
 #include <linux/jhash.h>
@@ -39,12 +40,12 @@ static const char *const patterns[] = {
 static char *devices[16], *pattern = "paired";
 static uint sizes[16] = { ETH_FRAME_LEN }, n_sizes = 1, n_devices;
 static uint classes = 8, flows = 400, hosts = 400, depth = 2;
-static uint packets = 2048, runs = 1, rounds = 1, sample_ns;
+static uint packets = 2048, runs = 1, rounds = 1, sample_ns, cpus;
 static bool each_call, fine_clock;
 static struct page *payload;
 
 module_param_array(devices, charp, &n_devices, 0);
-MODULE_PARM_DESC(devices, "Devices with one transmit queue and a root qdisc 1:");
+MODULE_PARM_DESC(devices, "Devices with a root qdisc 1:, and but for egress one transmit queue");
 module_param(pattern, charp, 0);
 MODULE_PARM_DESC(pattern, "paired, batch, random, single, overload, throttled or egress");
 module_param_array(sizes, uint, &n_sizes, 0);
@@ -63,6 +64,8 @@ module_param(runs, uint, 0);
 MODULE_PARM_DESC(runs, "Runs in a device's turn; as many go before them, to warm the caches");
 module_param(rounds, uint, 0);
 MODULE_PARM_DESC(rounds, "Turns per device");
+module_param(cpus, uint, 0);
+MODULE_PARM_DESC(cpus, "For egress: so many CPUs send at once, and keep no window");
 module_param(each_call, bool, 0);
 MODULE_PARM_DESC(each_call, "Time each call and report the worst");
 module_param(fine_clock, bool, 0);
@@ -133,7 +136,7 @@ static int target_open(struct probe_target *t, const char *name, enum probe_patt
 	u32 flow;
 	int err;
 
-	if (!dev || netif_is_multiqueue(dev) || !netif_running(dev))
+	if (!dev || (netif_is_multiqueue(dev) && how != PROBE_EGRESS) || !netif_running(dev))
 		return -ENODEV;
 	t->q = rtnl_dereference(dev->qdisc);
 	if (how == PROBE_EGRESS)
@@ -180,7 +183,7 @@ static int take_turn(struct seq_file *out, struct probe_target *t, enum probe_pa
 	int err;
 
 	if (how == PROBE_EGRESS) {
-		err = probe_egress(t, packets);
+		err = cpus ? probe_parallel(t, packets, cpus) : probe_egress(t, packets);
 		if (!err)
 			report(out, t);
 		return err;

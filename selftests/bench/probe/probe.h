@@ -53,6 +53,7 @@ static __always_inline u64 probe_cycles(void)
 
 struct sk_buff *probe_random_packet(struct probe_target *t);
 int probe_egress(struct probe_target *t, u32 packets);
+int probe_parallel(struct probe_target *t, u32 packets, u32 cpus);
 
 void probe_fill(struct probe_target *t, u32 packets);
 int probe_drive(struct probe_target *t, enum probe_pattern pattern, u32 packets, bool each_call);
