@@ -10,7 +10,7 @@
 
 struct rondo_chunk {
 	struct rondo_chunk *next;
-	u64 members[];
+	u64 members[] __aligned(8);	/* as gates need, also on i386 */
 };
 
 static u32 rondo_chunk_members(const struct rondo_pool *pool)
