@@ -9,7 +9,9 @@ from pathlib import Path
 
 from rig import SOURCE, qdisc, run
 
-MODULES = re.findall(r"^obj-m \+= (.*)\.o$", (SOURCE / "Kbuild").read_text(), re.M)
+
+def modules():
+    return re.findall(r"^obj-m \+= (.*)\.o$", (SOURCE / "Kbuild").read_text(), re.M)
 
 
 def libnl(variable):
@@ -22,7 +24,7 @@ def build(top):
                          ("lib/libnl-tiny.so", f"{libnl('libdir')}/libnl-3.so")):
         (top / "usr" / link).parent.mkdir(parents=True)
         (top / "usr" / link).symlink_to(target)
-    (top / "kbuild").write_text(f'cd "${{1#M=}}" && touch {".ko ".join(MODULES)}.ko\n')
+    (top / "kbuild").write_text(f'cd "${{1#M=}}" && touch {".ko ".join(modules())}.ko\n')
     # OpenWrt reaches a feed through a symbolic link.
     (top / "feed").symlink_to(SOURCE / "openwrt")
     subprocess.run(["make", "-sC", top / "feed/rondo", f"TOPDIR={SOURCE}/selftests/openwrt/sdk",
@@ -35,7 +37,7 @@ def test_packages():
     with tempfile.TemporaryDirectory() as directory:
         packages = build(Path(directory))
         assert sorted(path.name for path in packages.glob("kmod-*/*")) == sorted(
-            f"{Path(module).name}.ko" for module in MODULES)
+            f"{Path(module).name}.ko" for module in modules())
         for path in ("rondo/etc/init.d/rondo", "rondo/etc/hotplug.d/iface/12-rondo",
                      "sqm-scripts-rondo/usr/lib/sqm/rondo.qos",
                      "sqm-scripts-rondo/usr/lib/sqm/rondo.qos.help"):
