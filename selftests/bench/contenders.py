@@ -11,6 +11,7 @@ TITLES = {
     "htb-pfifo": "htb + pfifo",
     "pdrr_mq": "pdrr_mq",
     "hrr_mq": "hrr_mq",
+    "cake_mq": "cake_mq",
     "mq-htb": "mq + htb + fq_codel",
     "cake": "cake",
     "fq_codel": "fq_codel",

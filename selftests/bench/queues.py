@@ -1,15 +1,15 @@
 # SPDX-License-Identifier: GPL-2.0
-"""pdrr_mq and hrr_mq on a device with four queues, beside one instance and mq with htb."""
+"""pdrr_mq and hrr_mq on a device with four queues, beside one instance, cake_mq and mq with htb."""
 from collections.abc import Sequence
 from dataclasses import replace
 
-from contenders import FAST, Job, egress_lines
+from contenders import FAST, OURS, Job, egress_lines
 from guest import BenchError, Boot
 from measure import RATES, Chooser, Figures, check_rate, parse_runs, probe
 from workloads import EGRESS
 
 QUEUES = 4
-CONTENDERS = ("pdrr", "pdrr_mq", "hrr", "hrr_mq", "mq-htb")
+CONTENDERS = ("pdrr", "pdrr_mq", "hrr", "hrr_mq", "cake", "cake_mq", "mq-htb")
 WORKLOADS = {
     "gigabit": EGRESS["gigabit"],
     "home": EGRESS["home"],
@@ -19,7 +19,9 @@ WORKLOADS = {
 }
 # The queues can be a few turns ahead of the rate, which must not show in a run.
 LONGER = 3
-CORES = ["-k", "6.12", "-s", "2"]
+# cake_mq came with Linux 7.
+COUNTED = ["-k", "next", "-i", "0"]
+CORES = ["-k", "next", "-s", "2"]
 CORES_PACKETS = 10_000  # from each CPU
 CORES_TURNS = 5
 
@@ -36,6 +38,15 @@ def _lines(name: str, job: Job, device: str) -> list[str]:
               for queue in range(1, QUEUES + 1) for line in egress_lines("htb", part, device))]
 
 
+def _takes_part(name: str, job: Job) -> bool:
+    """cake has no classes, and four trees of 1,000 fq_codel leaves would not fit the guest."""
+    return job.classes <= {"cake": 0, "cake_mq": 0, "mq-htb": 100}.get(name, job.classes)
+
+
+def _is_ours(name: str) -> bool:
+    return name.removesuffix("_mq") in OURS
+
+
 def _devices(count: int) -> list[str]:
     return [f"q{n}" for n in range(count)]
 
@@ -50,14 +61,13 @@ def cost(boot: Boot, figures: Figures, choose: Chooser) -> None:
     boot.step("devices", "q", len(CONTENDERS) + 1, QUEUES)
     boot.step("modprobe", "sch_pdrr")
     for key, work in WORKLOADS.items():
-        # Four trees of 1,000 fq_codel leaves would not fit the guest.
-        names = [name for name in choose(CONTENDERS) if name != "mq-htb" or key != "isp"]
+        names = [name for name in choose(CONTENDERS) if _takes_part(name, work.job)]
         _set_up(boot, work.job, names)
         lines = probe(boot, work, _devices(len(names) + 1), rounds=1,
                       packets=LONGER * work.packets)
         writes = {}
         for n, name in enumerate(names):
-            if name.endswith("_mq"):
+            if _is_ours(name) and name.endswith("_mq"):
                 boot.step("count_calls", "rondo_lease_book", "rondo_tick")
                 probe(boot, work, [f"q{n}"], rounds=1)
                 writes[name] = boot.step("counted", f"q{n}")
@@ -67,7 +77,7 @@ def cost(boot: Boot, figures: Figures, choose: Chooser) -> None:
                  writes: dict[str, list[str]] = writes) -> None:
             runs = {name: own[0] for name, own in parse_runs(lines, [*names, "noqueue"]).items()}
             bare = runs.pop("noqueue")
-            for name in runs.keys() - {"mq-htb"}:
+            for name in filter(_is_ours, runs):
                 check_rate(WORKLOADS[key], name, [runs[name]])
             figures[f"queues-{key} instructions"] = {
                 name: run.time / run.packets - bare.time / bare.packets
@@ -80,7 +90,7 @@ def cost(boot: Boot, figures: Figures, choose: Chooser) -> None:
 
 def cores(boot: Boot, figures: Figures, choose: Chooser) -> None:
     """One CPU and then two, each with its own queue, through a rate that never binds."""
-    names = choose(("pdrr", "pdrr_mq", "mq-htb"))
+    names = choose(("pdrr", "pdrr_mq", "cake", "cake_mq", "mq-htb"))
     work = replace(EGRESS["gigabit"], job=Job(0, rate=FAST), sizes=(64,), packets=CORES_PACKETS)
     boot.step("devices", "q", len(names), QUEUES)
     _set_up(boot, work.job, names)

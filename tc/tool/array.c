@@ -35,5 +35,5 @@ size_t array_sort_unique(void *array, size_t count, size_t size, compare_functio
 void *array_find(const void *key, const void *array, size_t count, size_t size,
 		 compare_function *compare)
 {
-	return count ? bsearch(key, array, count, size, compare) : NULL;
+	return count ? (void *)bsearch(key, array, count, size, compare) : NULL;
 }
