@@ -26,23 +26,33 @@ class Figures(NamedTuple):
     light_loss: float
 
 
+def htb(row: Row, dev: str, rate: float, parent: str = "root", major: int = 1) -> list[str]:
+    # RFC 9332 advises a step of 1 ms, but at least the time of two packets.
+    step = max(1000, round(2 * FRAME * 8 / rate))
+    return [f"qdisc add dev {dev} {parent} handle {major}: htb default 1",
+            f"class add dev {dev} parent {major}: classid {major}:1 htb rate {rate}mbit "
+            f"quantum {FRAME}",
+            f"qdisc add dev {dev} parent {major}:1 fq_codel" +
+            f" ce_threshold {step}us ce_threshold_selector 0x1/0x3" * row.l4s]
+
+
 def shaper(row: Row, qdisc: str, dev: str, rate: float) -> list[str]:
-    root = f"qdisc add dev {dev} root handle 1: {qdisc}"
     if qdisc == "htb":
-        # RFC 9332 advises a step of 1 ms, but at least the time of two packets.
-        step = max(1000, round(2 * FRAME * 8 / rate))
-        return [f"{root} default 1",
-                f"class add dev {dev} parent 1: classid 1:1 htb rate {rate}mbit quantum {FRAME}",
-                f"qdisc add dev {dev} parent 1:1 fq_codel" +
-                f" ce_threshold {step}us ce_threshold_selector 0x1/0x3" * row.l4s]
-    words = [root, f"bandwidth {rate}mbit raw", row.mode]
+        return htb(row, dev, rate)
+    if qdisc == "mq-htb":
+        return [f"qdisc add dev {dev} root handle 100: mq",
+                *(line for queue in range(1, row.queues + 1)
+                  for line in htb(row, dev, rate / row.queues, f"parent 100:{queue}", queue))]
+    words = [f"qdisc add dev {dev} root handle 1: {qdisc} bandwidth {rate}mbit raw", row.mode]
     words += ["ingress"] * (dev == "ifb0") + ["ack-filter"] * (row.ack_filter and dev == "r1")
-    words += ["besteffort"] if qdisc == "cake" else ["l4s"] * row.l4s
+    words += ["besteffort"] if qdisc.startswith("cake") else ["l4s"] * row.l4s
     return [" ".join(words)]
 
 
 def build(t: Test, row: Row, qdisc: str) -> Network:
-    net = t.network(rtt=row.rtt, ecn=row.ecn, ifb=row.ingress)
+    net = t.network(rtt=row.rtt, ecn=row.ecn, ifb=row.ingress, queues=row.queues)
+    if row.queues > 1:
+        net.place_by_port()
     for host, dev in (net.sender, "s0"), (net.receiver, "c0"):
         # The router gets frames, as from a wire, and no socket buffer limits a flow.
         host.run(f"ethtool -K {dev} tso off")

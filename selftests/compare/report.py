@@ -8,7 +8,7 @@ from pathlib import Path
 
 import judge
 from board import Board, CompareError, Scores
-from rows import OURS, QDISCS, RIVAL
+from rows import MQ_QDISCS, OURS, QDISCS, RIVAL
 
 COLUMNS = {"rate": "Mbit/s", "loss": "Loss, %", "bulk_p50": "Bulk p50", "bulk_p99": "Bulk p99",
            "light_p50": "Light p50", "light_p99": "Light p99", "light_loss": "Light loss, %"}
@@ -67,6 +67,18 @@ def lost(board: Board) -> str:
     return text + ("\n" + table(("Row", "Worse in", "Figures"), rows) if rows else "")
 
 
+def cells(scores: Scores, qdiscs: Iterable[str]) -> list[str]:
+    return [" / ".join(number(getattr(scores[q], key)) for q in qdiscs) for key in COLUMNS]
+
+
+def queues(board: Board) -> str:
+    """The rows with several queues."""
+    ours, rival, _ = MQ_QDISCS
+    return table(("Row", *COLUMNS.values(), "Worse in"),
+                 [(f"`{name}`", *cells(scores, MQ_QDISCS),
+                   judge.verdict(scores[ours], scores[rival])) for name, scores in board.items()])
+
+
 def parts(board: Board) -> dict[str, str]:
     """What the page takes from a board that has every qdisc."""
     cases = [(target.title, *(number(target.value(board[target.name][q])) for q in QDISCS),
@@ -74,9 +86,8 @@ def parts(board: Board) -> dict[str, str]:
               "yes" if target.met(board[target.name][OURS], board[target.name][RIVAL])
               else "**no**")
              for target in judge.TARGETS if target.name in board]
-    whole = [(f"`{name}`",
-              *(" / ".join(number(getattr(scores[q], key)) for q in QDISCS) for key in COLUMNS),
-              verdict(scores)) for name, scores in board.items()]
+    whole = [(f"`{name}`", *cells(scores, QDISCS), verdict(scores))
+             for name, scores in board.items()]
     return {"rule": textwrap.fill(judge.RULE, 100) + "\n",
             "cases": table(("Case", *QDISCS.values(), "Target", "Met"), cases),
             "lost": lost(board),

@@ -3,10 +3,14 @@
 from dataclasses import dataclass, replace
 from typing import Optional
 
+from harness.network import queue_port
 from harness.traffic import Stream, tcp, udp
 
 QDISCS = {"pdrr": "pdrr", "cake": "cake", "htb": "htb + fq_codel"}
 OURS, RIVAL = "pdrr", "cake"
+# For the rows with several queues. cake_mq came with Linux 7.
+MQ_QDISCS = {"pdrr_mq": "pdrr_mq", "cake_mq": "cake_mq", "mq-htb": "mq + htb + fq_codel"}
+MQ_KERNEL = "next"
 
 PROBE_BYTES, PROBE_PPS = 100, 47    # a prime, so that it keeps in step with nothing
 
@@ -25,6 +29,7 @@ class Row:
     mode: str = "flows"
     ack_filter: bool = False            # on the way up
     l4s: bool = False                   # bulk is rewritten to ECT(1)
+    queues: int = 1                     # of the shaped device
     seconds: float = 30                 # the warm-up included
     warmup: float = 5
 
@@ -128,4 +133,19 @@ SPREAD = [
     Row("hosts/50-with-2-flows", tcp(flows=100, hosts=50), up=50, mode="dual-srchost", seconds=15),
 ]
 
-ROWS = {row.name: row for row in (*CASES, *L4S, *SPREAD)}
+
+def _queues(name: str, bulk: Stream, *beside: Stream) -> Row:
+    """A stream with a queue_port() leaves by that queue, and any other by its flows' hashes."""
+    light = udp(size=PROBE_BYTES, pps=PROBE_PPS, port=queue_port(0, 1))
+    return Row(f"queues/{name}", bulk, beside, light, up=20, queues=4, seconds=13, warmup=3)
+
+
+QUEUES = [
+    _queues("16-flows-by-hash", tcp(flows=16)),
+    _queues("one-busy", tcp(flows=4, port=queue_port(0))),
+    _queues("one-busy-beside-3-light", tcp(flows=4, port=queue_port(0)),
+            *(udp(size=PROBE_BYTES, pps=500, port=queue_port(queue)) for queue in (1, 2, 3))),
+    _queues("7-flows-beside-1", tcp(flows=7, port=queue_port(0)), tcp(port=queue_port(1))),
+]
+
+ROWS = {row.name: row for row in (*CASES, *L4S, *SPREAD, *QUEUES)}

@@ -1,15 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0
 """pdrr_mq and hrr_mq: one rate and one tree of classes over the queues of a device."""
 import json
+from pathlib import Path
 
 from harness import MQ_KINDS, case, tcp, udp
+from harness.network import queue_port
 from safety.rig import QUEUE_GONE, Rig, unload
 
 UML = ("uml",)
 LINK = "bandwidth 21mbit"
 WEIGHTS = ("weight 1", "weight 2", "weight 4")
 ALL = (0, 1, 2, 3)
-PORT = 6000
 
 # The queues of each class's flows
 LAYOUTS = {
@@ -22,17 +23,13 @@ LAYOUTS = {
 def network(t, **options):
     """Four queues. A flow of on() leaves by the queue that it names, while that is in use."""
     net = t.network(queues=4, **options)
-    side = "src_port" if options.get("ifb") else "dst_port"
-    net.tc(f"qdisc add dev {net.dev} clsact",
-           *(f"filter add dev {net.dev} egress protocol ip flower ip_proto {proto} {side} "
-             f"{PORT + 200 * queue}-{PORT + 200 * queue + 199} action skbedit queue_mapping {queue}"
-             for queue in ALL for proto in ("udp", "tcp")))
+    net.place_by_port()
     net.ports = iter(range(200))
     return net
 
 
 def on(net, queue, stream=udp, **settings):
-    return stream(port=PORT + 200 * queue + next(net.ports), **settings)
+    return stream(port=queue_port(queue, next(net.ports)), **settings)
 
 
 def by_class(net, layout, seconds, warmup, stream=udp, **settings):
@@ -179,10 +176,34 @@ def the_tool_shows_each_queue(t):
     rates = [float(cell.replace("k", "e-3").replace("M", "")) for cell in line.split()[-4:]]
     for queue, wanted in enumerate((1, 0, 3, 0)):
         t.near(f"queue {queue}", rates[queue], wanted, 0.05, "Mbit/s")
-    t.contains(hosts, f":{PORT} ", f":{PORT + 401} ")
+    t.contains(hosts, f":{queue_port(0)} ", f":{queue_port(2, 1)} ")
     shown, = json.loads(net.router.run("rondo stats dev r1 --json"))
     t.equal("kind and bytes", (shown["kind"], shown["queue_bytes"]),
             (t.kind, net.stats().stats["queue_bytes"]))
+
+
+@case(kinds=MQ_KINDS, kernels=UML)
+def applied_from_a_file(t):
+    """In both directions, so also on the ifb that rondo makes. The kernel places the flows."""
+    net = t.network(queues=4)
+    path = Path("/run/mq.conf")
+
+    def apply(*weights):
+        path.write_text(f"shape r1 {t.kind} down 21mbit up 21mbit egress nocodel\n" + "".join(
+            f"    class c{host} weight {weight} address 10.3.0.{host}\n"
+            for host, weight in enumerate(weights, 1)))
+        return net.router.run(f"rondo apply {path}")
+
+    for weights in (1, 2, 4), (4, 1, 2):
+        apply(*weights)
+        t.equal("unchanged directions", apply(*weights).count("unchanged"), 2)
+        for dev, reverse in ("r1", False), ("ifb4r1", True):
+            results = net.run(1.3, *(udp(host=host, flows=8, rate=4.5 * weight, reverse=reverse)
+                                     for host, weight in enumerate(weights, 1)), warmup=0.3)
+            check_shares(t, dev, [r.rate for _, r in sorted(zip(weights, results))])
+            root = net.router.qdisc_stats(dev)
+            t.equal("kind and queues", (root.kind, root.stats["queues"]), (t.kind, 4))
+            t.check(sum(map(bool, root.stats["queue_bytes"])) > 1, f"{dev} used one queue")
 
 
 @case(kinds=("pdrr_mq",), quick=True)

@@ -28,6 +28,11 @@ def mac(subnet: int, host: int) -> str:
     return f"02:00:00:00:0{subnet}:0{host}"
 
 
+def queue_port(queue: int, number: int = 0) -> int:
+    """One of the 200 ports whose flows leave by that queue, after Network.place_by_port()."""
+    return 6000 + 200 * queue + number
+
+
 class Meter:
     """Rates from counters, for traffic that is already running."""
 
@@ -64,6 +69,7 @@ class Network:
         self.tc, self.batch, self.tc_json = self.router.tc, self.router.batch, self.router.tc_json
         self.refused, self.warning = self.router.refused, self.router.warning
         self._simulated = simulated
+        self._queues = queues
         self._ports = count(5001)
         self._labelled: set[str] = set()
 
@@ -173,6 +179,15 @@ class Network:
                             f"action skbedit priority 1:{minor:x} continue"
                             for port, minor in ports.items() for proto in ("tcp", "udp")
                             for pref, family in ((1, "ip"), (2, "ipv6"))])
+
+    def place_by_port(self) -> None:
+        """Choose each IPv4 flow's transmit queue by the receiver's port; see queue_port()."""
+        side = "dst_port" if self.dev == "r1" else "src_port"
+        self.tc(f"qdisc add dev {self.dev} clsact",
+                *(f"filter add dev {self.dev} egress protocol ip flower ip_proto {proto} {side} "
+                  f"{queue_port(queue)}-{queue_port(queue + 1) - 1} "
+                  f"action skbedit queue_mapping {queue}"
+                  for queue in range(self._queues) for proto in ("udp", "tcp")))
 
     def _complete(self, s: Stream) -> Stream:
         simple = s.proto != "tcp" and not s.reverse and (s.host, s.hosts) == (1, 1)
