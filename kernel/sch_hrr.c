@@ -200,8 +200,11 @@ static void hrr_class_derive(const struct rondo_sched *q, const struct rondo_cla
 		hrr_ranked_derive(q, cl);
 	} else {
 		v->parent = hrr_node_or_root(q, cl->parent);
-		/* Weights keep the paper's order, but a preset's calls cannot wait a round. */
-		v->draws = cl->conf.rate || q->conf.diffserv;
+		/*
+		 * Weights keep the paper's order, but a preset's calls cannot wait a round. In a
+		 * lane, the rounds that a class misses must repay what it sends out of turn.
+		 */
+		v->draws = cl->conf.rate || q->conf.diffserv || q->lane;
 		hrr_set_share(v, cl->conf.rate ?: rondo_weight(&cl->conf));
 	}
 }
@@ -290,6 +293,11 @@ static __always_inline u32 hrr_hook_turn(void *sched, void *class)
 	return hrr_turn(hrr_of(sched), hrr_node_of(class));
 }
 
+static void hrr_hook_overtook(void *sched, void *class)
+{
+	hrr_limit_debt(hrr_of(sched), hrr_node_of(class));
+}
+
 static const struct rondo_picker rondo_picker = {
 	.tree		= true,
 	.idle		= hrr_hook_idle,
@@ -300,6 +308,7 @@ static const struct rondo_picker rondo_picker = {
 	.pick		= hrr_hook_pick,
 	.charge		= hrr_hook_charge,
 	.turn		= hrr_hook_turn,
+	.overtook	= hrr_hook_overtook,
 	.copy_share	= hrr_hook_copy_share,
 };
 

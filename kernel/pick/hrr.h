@@ -37,6 +37,7 @@
 #define HRR_MEAN_BITS	3	/* a round that is cut down averages 4 to 16 units */
 #define HRR_FEW		16	/* with fewer ready children, 1 to 4 */
 #define HRR_FEW_BITS	2
+#define HRR_DEBT_PACKETS	4	/* more than a class within its share can owe */
 
 /*
  * Zeroed, then given a parent and a share. A node is in its parent's ring
@@ -317,6 +318,18 @@ static __always_inline void hrr_charge(struct hrr *s, struct hrr_node *v, u32 le
 			hrr_end_turn(p);
 		v = p;
 	} while ((p = v->parent));
+}
+
+/*
+ * The leaf @v has been charged out of turn. No rounds pass while its siblings are blocked, so
+ * such charges could add up without end. Cut the debt of each node that is now idle.
+ */
+static inline void hrr_limit_debt(const struct hrr *s, struct hrr_node *v)
+{
+	s64 most = (s64)HRR_DEBT_PACKETS * s->surplus.largest << HRR_FRACTION;
+
+	for (; v->parent && !v->active && !v->backlogged; v = v->parent)
+		v->credit = max(v->credit, -most);
 }
 
 /*

@@ -128,6 +128,21 @@ def light_flows(t):
         t.at_most(f"{name}, median", many.delay_p50, one.delay_p50 + 1, "ms")
 
 
+@case(kinds=MQ_KINDS, kernels=UML)
+def light_flows_leave_no_debt(t):
+    """A class whose light flow has gone out of turn for seconds has its share once it is busy."""
+    net = network(t)
+    for leaf in (1, 4) if t.kind == "hrr_mq" else (1,):
+        net.qdisc(LINK, *WEIGHTS)
+        if leaf == 4:
+            net.cls(4, "weight 1", parent=1)
+        busy, *_ = net.run(4, on(net, 0, cls=leaf, rate=4.5, start=3, warmup=0.1),
+                           on(net, 0, cls=leaf, rate=1, stop=3),
+                           *(on(net, queue, cls=minor, rate=1.5 * 2 ** (minor - 1))
+                             for minor in (2, 3) for queue in ALL), warmup=0.3)
+        t.near(f"class {leaf}", busy.rate, 3, 0.05, "Mbit/s")
+
+
 @case(kinds=("pdrr_mq",), kernels=UML)
 def flows_and_hosts(t):
     net = network(t)
@@ -189,7 +204,7 @@ def applied_from_a_file(t):
     path = Path("/run/mq.conf")
 
     def apply(*weights):
-        path.write_text(f"shape r1 {t.kind} down 21mbit up 21mbit egress nocodel\n" + "".join(
+        path.write_text(f"shape r1 {t.kind} down 21mbit up 21mbit egress nocodel flows\n" + "".join(
             f"    class c{host} weight {weight} address 10.3.0.{host}\n"
             for host, weight in enumerate(weights, 1)))
         return net.router.run(f"rondo apply {path}")
@@ -198,7 +213,7 @@ def applied_from_a_file(t):
         apply(*weights)
         t.equal("unchanged directions", apply(*weights).count("unchanged"), 2)
         for dev, reverse in ("r1", False), ("ifb4r1", True):
-            results = net.run(1.3, *(udp(host=host, flows=8, rate=4.5 * weight, reverse=reverse)
+            results = net.run(2.3, *(udp(host=host, flows=8, rate=4.5 * weight, reverse=reverse)
                                      for host, weight in enumerate(weights, 1)), warmup=0.3)
             check_shares(t, dev, [r.rate for _, r in sorted(zip(weights, results))])
             root = net.router.qdisc_stats(dev)

@@ -120,6 +120,8 @@ static noinline __maybe_unused struct sk_buff *rondo_lane_take_other(struct rond
 		if (rondo_picker.overtake)
 			rondo_picker.overtake(q->priv, cl->priv);
 		skb = rondo_take_from_leaf(q, cl, now);
+		if (rondo_picker.overtook)
+			rondo_picker.overtook(q->priv, cl->priv);
 		rondo_light_end(q, cl, rondo_len_taken(q, skb), now);
 		if (skb)
 			rondo_watch_sent(q, cl, skb);

@@ -40,6 +40,7 @@ struct rondo_sent {
  * @due: optional, for a picker that keeps the ceilings itself. When it next needs
  *	@advance, or U64_MAX.
  * @overtake: optional. A leaf that is ready will be charged, although it was not picked.
+ * @overtook: optional. That leaf has been charged, and deactivated if it is now empty.
  * @copy_share: give an idle @entity, which stands for a flow, the share of the class @model
  * @transfer: optional. An idle entity without a rate leaves the picker @from for @to,
  *	which may be the same. No pointer to it may be left.
@@ -64,6 +65,7 @@ struct rondo_picker {
 	void (*advance)(void *sched, u64 now, u64 early);
 	u64 (*due)(void *sched);
 	void (*overtake)(void *sched, void *class);
+	void (*overtook)(void *sched, void *class);
 	void (*copy_share)(void *sched, void *entity, const void *model);
 	void (*transfer)(void *from, void *to, void *entity);
 };
