@@ -180,8 +180,10 @@ def check_oversold_class(t):
     host = bare(t, "qdisc add dev d0 root handle 1: hrr bandwidth 100mbit",
                 "class add dev d0 parent 1: classid 1:1 hrr rate 5mbit ceil 10mbit",
                 *(f"class add dev d0 parent 1:1 classid 1:{n} hrr rate 10mbit" for n in (2, 3)))
-    host.sh("\n".join(check(t, host, 1, "d0 (hrr 1:1): reservations exceed", "need 20Mbit")))
-    check(t, host, 0, "No problem")
+    # Released tools run this case too, and the first has no --totals.
+    host.sh("\n".join(check(t, host, 1, "d0 (hrr 1:1): reservations exceed", "need 20Mbit",
+                            command="rondo check")))
+    check(t, host, 0, "No problem", command="rondo check")
 
 
 @case(kinds=("arr",))
