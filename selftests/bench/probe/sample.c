@@ -6,7 +6,6 @@
  */
 #include <linux/hrtimer.h>
 #include <linux/sort.h>
-#include <linux/version.h>
 #include <linux/vmalloc.h>
 #include <asm/irq_regs.h>
 
@@ -39,7 +38,7 @@ int probe_sample_start(u32 period_ns)
 		return -ENOMEM;
 	count = 0;
 	period = period_ns;
-#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 13, 0)
+#ifdef HAVE_HRTIMER_SETUP
 	hrtimer_setup(&timer, sample, CLOCK_MONOTONIC, HRTIMER_MODE_REL_PINNED_HARD);
 #else
 	hrtimer_init(&timer, CLOCK_MONOTONIC, HRTIMER_MODE_REL_PINNED_HARD);
