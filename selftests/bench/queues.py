@@ -94,6 +94,8 @@ def cores(boot: Boot, figures: Figures, choose: Chooser) -> None:
     work = replace(EGRESS["gigabit"], job=Job(0, rate=FAST), sizes=(64,), packets=CORES_PACKETS)
     boot.step("devices", "q", len(names), QUEUES)
     _set_up(boot, work.job, names)
+    # Linux patches its code after the first hash, which QEMU cannot do while two CPUs run it.
+    probe(boot, work, _devices(len(names)), cpus=1, packets=100, rounds=1)
     waits = {}
     for n, name in enumerate(names):
         boot.step("own_queues", f"q{n}")
