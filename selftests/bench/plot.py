@@ -20,7 +20,7 @@ def draw(figures: Figures, file: Path) -> None:
         bars = top.barh([TITLES[name] for name in names], [costs[name] for name in names],
                         color=[BLUE if name in OURS else GREY for name in names])
         top.bar_label(bars, fmt="%.0f", padding=3)
-        top.set_title(f"{label}, on the whole way out at 1gbit", fontsize=10)
+        top.set_title(f"{label}, whole way out, 1gbit", fontsize=10)
 
         ratios = {}
         for key, work in reversed(WORKLOADS.items()):
