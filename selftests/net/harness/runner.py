@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 import threading
 import time
+from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Callable, Optional, Sequence
@@ -76,10 +77,10 @@ class Runner:
                     batch.broken = True
                 for process in list(self._running):
                     process.terminate()
-        done = {(outcome.name, outcome.kernel) for outcome in self._outcomes}
-        for case, kernel in wanted:
-            if (case.name, kernel) not in done:
-                self._add(Outcome(case.name, kernel, errors=["did not run"]))
+        missing = Counter((case.name, kernel) for case, kernel in wanted)
+        missing.subtract((outcome.name, outcome.kernel) for outcome in self._outcomes)
+        for name, kernel in missing.elements():
+            self._add(Outcome(name, kernel, errors=["did not run"]))
         return self._outcomes
 
     def _plan(self, wanted: Sequence[tuple[Case, str]], out: Path) -> list[Batch]:
