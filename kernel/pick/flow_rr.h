@@ -224,15 +224,25 @@ static __always_inline struct flow_rr_entity *flow_rr_pick(struct flow_rr *s)
 	}
 }
 
-/* Another picker has chosen the active @e. Follow it, as if flow_rr_pick() had. */
+/*
+ * Another picker has chosen the active @e. Follow it, as if flow_rr_pick() had.
+ * That picker may favour or neglect @e for any time, and a lead or a lag must not wrap.
+ */
 static inline void flow_rr_choose(struct flow_rr *s, struct flow_rr_entity *e)
 {
+	s32 lead = e->position - s->serving;
+
 	s->bucket[flow_rr_bucket(e->mark)].first = &e->link;
-	if ((s32)(e->position - s->serving) > 0)
-		s->serving = e->position;
-	/* That picker may favour others for any time, and a lag must not wrap. */
-	if ((s32)(e->position - s->base) < 0)
-		e->position = s->base;
+	e->position = s->serving + clamp_t(s32, lead, FLOW_RR_SLOT, FLOW_RR_QUANTUM);
+}
+
+/*
+ * Under another picker, each active entity has earned @bytes more. The turns of that picker
+ * may be long and uneven, so the positions of those that it chooses cannot serve as the clock.
+ */
+static inline void flow_rr_advance(struct flow_rr *s, u32 bytes)
+{
+	s->serving += bytes;
 	if ((s32)(s->serving - s->base) >= (s32)FLOW_RR_QUANTUM) {
 		s->base = s->serving & ~(FLOW_RR_QUANTUM - 1);
 		s->new_bytes = 0;

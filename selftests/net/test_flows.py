@@ -26,12 +26,14 @@ def quantum_is_a_flows_turn(t):
     t.equal("longest run", longest_run(t, "quantum 700"), 7)
 
 
-@case(kinds=KINDS)
+@case(kinds=KINDS, kernels=("uml",))
 def a_game_still_goes_first(t):
-    net = t.network(rtt=20)
-    net.qdisc("bandwidth 6mbit quantum 3000")
-    game, _ = net.run(8, udp(size=1200, pps=20), tcp(flows=16), warmup=2)
-    t.at_most("p99", game.delay_p99, 5, "ms")
+    for options, hosts in ("", 1), ("dual-srchost", 16):
+        net = t.network(rtt=20)
+        net.qdisc(f"bandwidth 6mbit quantum 3000 {options}")
+        game, _ = net.run(22, udp(size=1200, pps=20, host=20), tcp(flows=16, hosts=hosts), warmup=2)
+        t.at_most(f"p99 {options}", game.delay_p99, 5, "ms")
+        t.delete_namespaces()
 
 
 @case(kinds=KINDS, quick=True)

@@ -96,6 +96,7 @@ static void rondo_gate_open(struct rondo_sched *q, struct rondo_class *cl, struc
 		return;
 	}
 
+	q->layers->competing++;
 	gate->entity.is_gate = true;
 	if (gate->entity.level != cl->entity.level)
 		rondo_levels_move(q, levels, gate->priv, cl->entity.level);
@@ -126,8 +127,10 @@ static void rondo_gate_close(struct rondo_sched *q, struct rondo_class *cl, stru
 
 	if (m->is_parked)
 		rondo_gate_unthrottle(q, gate);
-	if (rondo_competes(cl))
+	if (rondo_competes(cl)) {
 		rondo_levels_deactivate(q, &q->layers->levels, gate->priv);
+		q->layers->competing--;
+	}
 	gate->member = NULL;
 	pick_queue_append(&rondo_gate_pool(q, cl)->idle, &gate->slot.rr.link);
 }
@@ -254,8 +257,14 @@ void rondo_gate_charge(struct rondo_sched *q, u32 len, u64 now)
 	struct rondo_sent sent = { .len = len, .hint = gate->member->mem ? len : 0 };
 	u32 turn;
 
-	if (rondo_competes(gate->cl) && !layers->picked_light)
-		rondo_levels_charge(q, &layers->levels, entity, sent);
+	if (rondo_competes(gate->cl)) {
+		/* A leaf with hosts competes only if it is the sole class. */
+		u32 rivals = min(gate->cl->leaf.flows, layers->competing);
+
+		flow_rr_advance(&gate->cl->leaf.group.rr, DIV_ROUND_UP(len, rivals));
+		if (!layers->picked_light)
+			rondo_levels_charge(q, &layers->levels, entity, sent);
+	}
 	if (!rondo_ceil_is_set(&gate->ceil))
 		return;
 

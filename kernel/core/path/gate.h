@@ -28,6 +28,7 @@ static_assert(offsetofend(struct rondo_gate, entity) == offsetof(struct rondo_ga
 struct rondo_layers {
 	struct rondo_gate *picked;	/* for the packet that is being dequeued, or NULL */
 	bool picked_light;		/* it goes outside its turn in the kind's picker */
+	u32 competing;			/* open gates that have a place in that picker */
 	struct rb_root_cached throttled;
 	struct rondo_pool caps;		/* gates without the kind's state */
 	struct rondo_pool entries;	/* and with it */
