@@ -25,7 +25,8 @@ def rates(t):
     net = t.network(rtt=20, nat=True, ifb=True)
     net.qdisc("bandwidth 4mbit", kind="cake")
     net.tc("qdisc add dev r1 root cake bandwidth 4mbit")
-    up, steady, down, call = net.run(3, tcp(), udp(rate=1), tcp(reverse=True, flows=2),
+    # What waits behind a lost segment counts as goodput later, so a short run would be off.
+    up, steady, down, call = net.run(9, tcp(), udp(rate=1), tcp(reverse=True, flows=2),
                                      udp(pps=50, size=250, reverse=True), warmup=1)
     t.near("UDP", steady.rate, 1, 0.01, "Mbit/s")
     t.between("up", up.rate + steady.rate, 3.8, 4.02, "Mbit/s")
