@@ -14,6 +14,7 @@ import os
 from collections import Counter
 from contextlib import contextmanager, nullcontext
 from itertools import groupby
+from pathlib import Path
 
 from harness import KINDS, MQ_KINDS, OURS, case
 from safety.fills import Fills
@@ -25,6 +26,7 @@ from safety.rig import RELEASE, Rig, unload
 BATCH = 50
 FILL_EVERY = 500    # operations
 LONG_SEEDS, LONG_MQ_SEEDS, LONG_OPERATIONS = 10, 2, 2000
+RECEIVE_BACKLOG = Path("/proc/sys/net/core/netdev_max_backlog")
 PLAIN = ("limit auto memory_limit auto default none fwmark none rtt auto raw egress split-gso "
          "quantum auto")
 
@@ -145,6 +147,9 @@ def stress(t, seed, operations):
     cpus = os.sched_getaffinity(0)
     t.check(len(cpus) == 2 or t.kernel == "uml", f"the guest has the CPUs {cpus}")
     os.sched_setaffinity(0, {0})
+    # A veth drops, and does not count as sent, what overflows its peer's receive backlog.
+    usual_backlog = RECEIVE_BACKLOG.read_text()
+    RECEIVE_BACKLOG.write_text("1000000")
     try:
         run = Stress(t, seed)
         with run.traffic(seed):
@@ -161,6 +166,7 @@ def stress(t, seed, operations):
         unload(t)
     finally:
         os.sched_setaffinity(0, cpus)
+        RECEIVE_BACKLOG.write_text(usual_backlog)
 
     t.equal("sorts of operation that never worked",
             [sort for sort in run.operations.sorts if not run.done[sort]], [])
