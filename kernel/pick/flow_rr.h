@@ -72,6 +72,12 @@ static __always_inline bool flow_rr_has_light(const struct flow_rr *s)
 	return s->filled >> FLOW_RR_LIGHT;
 }
 
+/* Whether a light entity with a packet of up to a slot goes next. */
+static __always_inline bool flow_rr_has_small_light(const struct flow_rr *s)
+{
+	return s->filled & BIT(FLOW_RR_LIGHT);
+}
+
 static __always_inline bool flow_rr_idle(const struct flow_rr *s)
 {
 	return !s->filled;
@@ -200,7 +206,7 @@ static __always_inline void flow_rr_deactivate(struct flow_rr *s, struct flow_rr
 static __always_inline struct flow_rr_entity *flow_rr_pick(struct flow_rr *s)
 {
 	if (flow_rr_has_light(s)) {
-		u32 b = FLOW_RR_LIGHT + !(s->filled & BIT(FLOW_RR_LIGHT));
+		u32 b = FLOW_RR_LIGHT + !flow_rr_has_small_light(s);
 
 		return container_of(s->bucket[b].first, struct flow_rr_entity, link);
 	}

@@ -7,7 +7,12 @@
 #include "../path/state.h"
 #include "turns.h"
 
-#define RONDO_LIGHT_DEBT_PACKETS	2
+/*
+ * The debt, in full packets, up to which a light packet may go. TCP with a small window is
+ * often light as well, so small packets have a margin that no large one can use up.
+ */
+#define RONDO_DEBT_FOR_LARGE	2
+#define RONDO_DEBT_FOR_SMALL	4
 
 /* Renew the lease of the ceiling of @cl, in any state, and throttle it if that begins later. */
 void rondo_ceil_renew(struct rondo_sched *q, struct rondo_class *cl, u64 now)
@@ -24,19 +29,17 @@ void rondo_ceil_renew(struct rondo_sched *q, struct rondo_class *cl, u64 now)
 }
 EXPORT_SYMBOL_GPL(rondo_ceil_renew);
 
-static bool rondo_may_borrow(const struct rondo_sched *q, s32 credit)
-{
-	return credit > -(s32)(RONDO_LIGHT_DEBT_PACKETS * q->sizes.max_len);
-}
-
 static bool rondo_may_overtake(const struct rondo_sched *q, const struct rondo_class *cl)
 {
-	if (!flow_rr_has_light(&cl->leaf.group.rr) ||
-	    !rondo_may_borrow(q, rondo_lane_class_of(cl)->light_credit))
+	const struct flow_rr *rr = &cl->leaf.group.rr;
+	s32 debt = q->sizes.max_len *
+		   (flow_rr_has_small_light(rr) ? RONDO_DEBT_FOR_SMALL : RONDO_DEBT_FOR_LARGE);
+
+	if (!flow_rr_has_light(rr) || q->lane->portion.lease.left <= -debt ||
+	    rondo_lane_class_of(cl)->light_credit <= -debt)
 		return false;
 	for (; cl; cl = cl->parent) {
-		if (rondo_ceil_is_set(&cl->ceil) &&
-		    !rondo_may_borrow(q, rondo_ceil_lease(cl)->left))
+		if (rondo_ceil_is_set(&cl->ceil) && rondo_ceil_lease(cl)->left <= -debt)
 			return false;
 	}
 	return true;
@@ -52,8 +55,6 @@ struct rondo_class *rondo_light_begin(struct rondo_sched *q, u64 now)
 	struct rondo_lane_class *lc;
 	struct hlist_node *next;
 
-	if (!rondo_may_borrow(q, lane->portion.lease.left))
-		return NULL;
 	hlist_for_each_entry_safe(lc, next, &lane->light, light) {
 		struct rondo_class *leaf = rondo_class_after(lc), *cl;
 
