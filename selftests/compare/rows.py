@@ -9,7 +9,7 @@ from harness.traffic import Stream, tcp, udp
 QDISCS = {"pdrr": "pdrr", "cake": "cake", "htb": "htb + fq_codel"}
 OURS, RIVAL = "pdrr", "cake"
 # For the rows with several queues. cake_mq came with Linux 7.
-MQ_QDISCS = {"pdrr_mq": "pdrr_mq", "cake_mq": "cake_mq", "mq-htb": "mq + htb + fq_codel"}
+MQ_QDISCS = ("pdrr_mq", "cake_mq", "mq-htb")
 MQ_KERNEL = "next"
 
 PROBE_BYTES, PROBE_PPS = 100, 47    # a prime, so that it keeps in step with nothing

@@ -154,6 +154,26 @@ TEST(emptying_sheds_no_debt)
 	check_parts(0.01);
 }
 
+/* No round passes to repay what a class sends out of turn while its sibling is blocked. */
+TEST(debt_out_of_turn_is_limited)
+{
+	u32 step, waited = 0;
+
+	rig_setup(MTU);
+	add_class(0, 1);
+	set_blocked(add_busy(0, 1), true);
+	for (step = 0; step < 1000; step++) {
+		enqueue(1, 1);
+		send(1, MTU);
+		hrr_limit_debt(&picker, node_of(1));
+	}
+	set_blocked(2, false);
+	enqueue(1, ENDLESS);
+	while (serve(MTU) != 1)
+		waited++;
+	CHECK_LE(waited, HRR_DEBT_PACKETS + 2);
+}
+
 /* Weights or rates of any size share alike, and the lightest sends about a quantum. */
 TEST(only_the_ratio_of_shares_matters)
 {
