@@ -27,6 +27,7 @@ struct fill_node {
 	u64 weight;
 	u64 cap;			/* 0 for none */
 	u64 demand;			/* given for a leaf, and summed for the others */
+	u64 withheld;			/* of its offer, from its children; at most half counts */
 
 	u64 offer;			/* what it can have at its siblings' level */
 	u64 run;			/* the last that included it */
@@ -123,10 +124,10 @@ static inline void fill_sum(struct fill_node *p)
 		p->demand = min(p->demand, p->cap);
 }
 
-/* Settle the children of @p that can be, and return the level of the rest. */
-static inline struct fill_level fill_settle(struct fill_node *p)
+/* Settle the children of @p that can be with the rate @left, and return the level of the rest. */
+static inline struct fill_level fill_settle(struct fill_node *p, u64 left)
 {
-	u64 left = p->offer, weights = 0;
+	u64 weights = 0;
 	struct fill_level level;
 	struct fill_node *v;
 
@@ -149,16 +150,17 @@ static inline struct fill_level fill_settle(struct fill_node *p)
 
 static inline void fill_divide(struct fill_node *p)
 {
+	u64 rate = p->offer - min(p->withheld, p->offer / 2);
 	struct fill_level level = {};
 	struct fill_node *v;
 
 	if (p->first->next)
-		level = fill_settle(p);
+		level = fill_settle(p, rate);
 	for (v = p->first; v; v = v->next) {
-		v->offer = p->offer;
+		v->offer = rate;
 		if (p->first->next)
 			v->offer = clamp(fill_at(&level, v->weight), v->settled ? v->demand : 0,
-					 p->offer);
+					 rate);
 		if (v->cap)
 			v->offer = min(v->offer, v->cap);
 		if (v->first)

@@ -129,6 +129,21 @@ def light_flows(t):
 
 
 @case(kinds=MQ_KINDS, kernels=UML)
+def light_flows_beside_small_windows(t):
+    """TCP flows that often run empty count as light too, and must not keep a call waiting."""
+    net = network(t, rtt=20)
+    delays = []
+    for kind in t.kind.removesuffix("_mq"), t.kind:
+        net.qdisc("bandwidth 20mbit", kind=kind)
+        results = net.run(10, *(on(net, queue, pps=47, size=120) for queue in ALL),
+                          *(on(net, queue, tcp, flows=flows)
+                            for queue, flows in enumerate((2, 4, 5, 5))), warmup=2)
+        delays.append(max(call.delay_p99 for call in results[:len(ALL)]))
+    t.record("p99 on one instance", delays[0], "ms")
+    t.at_most("p99", delays[1], delays[0] + 1, "ms")
+
+
+@case(kinds=MQ_KINDS, kernels=UML)
 def light_flows_leave_no_debt(t):
     """A class whose light flow has gone out of turn for seconds has its share once it is busy."""
     net = network(t)
@@ -204,7 +219,7 @@ def applied_from_a_file(t):
     path = Path("/run/mq.conf")
 
     def apply(*weights):
-        path.write_text(f"shape r1 {t.kind} down 21mbit up 21mbit egress nocodel flows\n" + "".join(
+        path.write_text(f"shape r1 {t.kind} down 21mbit up 21mbit egress nocodel\n" + "".join(
             f"    class c{host} weight {weight} address 10.3.0.{host}\n"
             for host, weight in enumerate(weights, 1)))
         return net.router.run(f"rondo apply {path}")

@@ -119,3 +119,24 @@ TEST(offers_what_could_be_claimed)
 	CHECK_EQ(capped.offer, 90);
 	CHECK(fill_is_capped(&capped) && !fill_is_capped(&hungry) && !fill_is_capped(&light));
 }
+
+TEST(withholds_from_the_children)
+{
+	struct fill_node parent = { .weight = 1, .withheld = 100 };
+	struct fill_node sibling = { .weight = 1, .demand = FILL_UNLIMITED };
+	struct fill_node one = { .parent = &parent, .weight = 1, .demand = FILL_UNLIMITED };
+	struct fill_node other = one;
+
+	fill_begin(&fill);
+	fill_add(&fill, &one);
+	fill_add(&fill, &other);
+	fill_add(&fill, &sibling);
+	fill_run(&fill, 1000);
+	CHECK_EQ(parent.offer, 500);
+	CHECK_EQ(sibling.offer, 500);
+	CHECK_EQ(one.offer, 200);
+
+	parent.withheld = 600;
+	fill_run(&fill, 1000);
+	CHECK_EQ(one.offer, 125);
+}

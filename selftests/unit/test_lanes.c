@@ -183,6 +183,41 @@ TEST(unevenly)
 			       { 3, 0, 0.7 }), false);
 }
 
+/* Each class offers more than its share, but in some queues about as much as its part there. */
+TEST(random_placements)
+{
+	double worst = 0;
+
+	for (int run = 0; run < 120; run++) {
+		struct stream streams[STREAMS] = {}, *next = streams;
+		const char *kind = mq_kinds[run & 1];
+
+		for (u16 minor = 1; minor <= 3; minor++) {
+			double share = (1 << (minor - 1)) / 7.0, load = share * (1.15 + rnd_unit());
+			struct stream *first = next;
+			double total = 0;
+
+			for (u32 flows = 1 + rnd(6); flows; flows--) {
+				*next = (struct stream){ minor, rnd(RIG_QUEUES), 0.2 + rnd_unit() };
+				total += next++->load;
+			}
+			for (; first < next; first++)
+				first->load *= load / total;
+		}
+		start(kind, run & 2 ? 1000 * MBIT : 21 * MBIT, WEIGHTS);
+		measure_after(streams, 3000, 6000);
+		rig_stop();
+		for (int minor = 1; minor <= 3; minor++) {
+			double error = error_of(outcome.class[minor], (1 << (minor - 1)) / 7.0);
+
+			test_context("%s, run %d, class %d", kind, run, minor);
+			CHECK_LE(error, 0.05);
+			worst = max(worst, error);
+		}
+	}
+	test_note("worst class %.1f%%", 100 * worst);
+}
+
 TEST(one_busy_beside_light)
 {
 	compare(WEIGHTS, FLOWS({ 1, 0, 1.2 }, { 2, 1, 0.05, 200 }, { 2, 2, 0.05 },
@@ -270,6 +305,26 @@ TEST(light_flows_do_not_wait_for_a_turn)
 			test_context("%s, flow %d", mq_kinds[kind], i);
 			CHECK_LE(outcome.delay[i], one.delay[i] + MS);
 		}
+	}
+}
+
+/* Flows of full packets below their share are light too, and often use up their queue's debt. */
+TEST(large_light_packets_leave_room_for_small)
+{
+	struct stream streams[STREAMS] = { { 1, 0, 0.002, 100 }, { 1, ALL, 0.4 } };
+
+	for (int i = 2; i < 14; i++)
+		streams[i] = (struct stream){ 1, 0, 0.02 };
+	for (int kind = 0; kind < 2; kind++) {
+		struct outcome one;
+
+		start(plain_kinds[kind], 21 * MBIT, WEIGHTS);
+		one = measure(streams);
+		rig_stop();
+		start(mq_kinds[kind], 21 * MBIT, WEIGHTS);
+		measure(streams);
+		rig_stop();
+		CHECK_LE(outcome.delay[0], one.delay[0] + MS);
 	}
 }
 

@@ -35,6 +35,7 @@ static void rondo_root_derive(struct rondo_sched *q, struct rondo_class *cl)
 	node->parent = cl->parent ? &rondo_mq_class_of(cl->parent)->node : NULL;
 	node->weight = cl->leaf.claim.amount;
 	node->cap = cl->conf.ceil << RONDO_FILL_SHIFT;
+	node->withheld = 0;	/* only a leaf's is renewed */
 	spin_unlock(&mq->lock);
 }
 

@@ -30,6 +30,7 @@ struct rondo_mq {
 
 	spinlock_t lock ____cacheline_aligned;	/* the tick lock */
 	struct fill fill;
+	u64 filled_at;
 	u64 fill_at;			/* when the shares are next worked out */
 	u32 period;			/* ns between two ticks of a lane */
 	u32 busy;			/* lanes that the last fill included */
@@ -40,6 +41,8 @@ struct rondo_mq {
 struct rondo_mq_class {
 	atomic64_t clock;		/* of its ceiling */
 	struct fill_node node;
+	u64 sent;			/* bytes that the lanes have reported since the last fill */
+	s64 excess;			/* of its rate over its offer, summed over recent fills */
 } __aligned(8);
 
 /* What one lane has of the link, or of a class. */

@@ -10,12 +10,19 @@
 #include "../lock.h"
 #include "tick.h"
 
-/* A period has enough packets to measure, and grows with the work that a tick takes. */
+/* A period has enough packets to measure. */
 #define RONDO_PERIOD_MIN	NSEC_PER_MSEC
 #define RONDO_PERIOD_MAX	NSEC_PER_SEC
 #define RONDO_PERIOD_PACKETS	16
 #define RONDO_PERIOD_ROUNDS	2
-#define RONDO_PERIOD_PER_NODE	(10 * NSEC_PER_USEC)
+
+/*
+ * It also grows with the work of the ticks: for each lane and each node of the fill, by a
+ * time, or by some packets. Those count only up to a limit, since a slow link leaves CPU to spare.
+ */
+#define RONDO_NODE_TIME		(10 * NSEC_PER_USEC)
+#define RONDO_NODE_PACKETS	5
+#define RONDO_NODE_PACKETS_TIME	(15 * NSEC_PER_MSEC)
 
 #define RONDO_RETRY		(50 * NSEC_PER_USEC)	/* if the tick lock is taken */
 #define RONDO_REPORT_PERIODS	4	/* for which the report of an idle lane counts */
@@ -25,7 +32,7 @@
 #define RONDO_LEASE_PARTS	256	/* a lease is at least one of so many in a round */
 #define RONDO_PART_SLOP		128	/* a part that moves by less than one in so many stays */
 
-/* A lane's error is repaid over so many ticks, and forgotten over so many. */
+/* The error of a lane or a leaf is repaid over so many ticks, and forgotten over so many. */
 #define RONDO_REPAY_TICKS	8
 #define RONDO_FORGET_TICKS	128
 
@@ -101,6 +108,7 @@ static void rondo_report_leaf(struct rondo_lane_class *lc, const struct rondo_in
 	u64 backlog = leaf->qlen > 1 ? rondo_rate_in(interval, leaf->backlog) : 0;
 	u64 rate = rondo_rate_in(interval, lc->sent);
 
+	lc->shared->sent += lc->sent;
 	if (lc->node.demand == FILL_UNLIMITED)
 		lc->mean = rate;
 	else
@@ -148,12 +156,44 @@ static bool rondo_lane_is_busy(const struct rondo_sched *q, const struct rondo_m
 	       (READ_ONCE(sch->q.qlen) && !netif_xmit_frozen_or_stopped(sch->dev_queue));
 }
 
+/*
+ * Demand is an estimate, and a lane may give a leaf what others leave of its lease. So a leaf
+ * that sends more than its offer in all lanes together is offered less there, until it does not.
+ * It may also run up a little credit, or the noise in a small rate would count against it.
+ */
+static void rondo_withhold(struct rondo_mq_class *shared, const struct rondo_interval *interval)
+{
+	struct fill_node *node = &shared->node;
+	s64 offer = node->offer, excess = shared->excess;
+
+	excess += ((s64)rondo_rate_in(interval, shared->sent) - offer) / RONDO_REPAY_TICKS;
+	excess -= excess / RONDO_FORGET_TICKS;
+	shared->excess = fill_is_capped(node) ? 0 : clamp(excess, -offer / 8, offer / 2);
+	shared->sent = 0;
+	node->withheld = max_t(s64, shared->excess, 0);
+}
+
+/* The period after a fill, with the link and the packet size of the lane @q. */
+static u32 rondo_period_for(const struct rondo_sched *q, const struct rondo_mq *mq)
+{
+	u32 round = rondo_round_of(q->conf.bandwidth, q->sizes.max_len, mq->busy);
+	u64 packet = rondo_time_of(&q->link.limiter, q->sizes.max_len);
+	u64 work = mq->fill.nodes + mq->busy;
+	u64 to_measure, to_pay;
+
+	to_measure = max(rondo_time_of(&q->link.limiter, RONDO_PERIOD_ROUNDS * round),
+			 RONDO_PERIOD_PACKETS * packet);
+	to_pay = max(min_t(u64, work * RONDO_NODE_PACKETS * packet, RONDO_NODE_PACKETS_TIME),
+		     work * RONDO_NODE_TIME);
+	return clamp_t(u64, max(to_measure, to_pay), RONDO_PERIOD_MIN, RONDO_PERIOD_MAX);
+}
+
 /* Divide the link among the reports of all lanes. @q is the lane that does the work. */
 static void rondo_fill_shares(struct rondo_sched *q, struct rondo_mq *mq, u64 now)
 {
+	struct rondo_interval interval = rondo_interval_of(now - mq->filled_at);
 	struct rondo_sched *other;
-	u32 bytes, busy = 0;
-	u64 period;
+	u32 busy = 0;
 
 	fill_begin(&mq->fill);
 	for (other = mq->root->next_lane; other; other = other->next_lane) {
@@ -161,19 +201,19 @@ static void rondo_fill_shares(struct rondo_sched *q, struct rondo_mq *mq, u64 no
 
 		if (other != q && !rondo_lane_is_busy(other, mq, now))
 			continue;
-		hlist_for_each_entry(lc, &other->lane->reported, seen)
+		hlist_for_each_entry(lc, &other->lane->reported, seen) {
+			if (!fill_includes(&mq->fill, &lc->shared->node))
+				rondo_withhold(lc->shared, &interval);
 			fill_add(&mq->fill, &lc->node);
+		}
 		busy++;
 	}
 	fill_run(&mq->fill, q->conf.bandwidth << RONDO_FILL_SHIFT);
 
-	bytes = RONDO_PERIOD_ROUNDS * rondo_round_of(q->conf.bandwidth, q->sizes.max_len, busy);
-	bytes = max(bytes, RONDO_PERIOD_PACKETS * q->sizes.max_len);
-	period = max(rondo_time_of(&q->link.limiter, bytes),
-		     (u64)mq->fill.nodes * RONDO_PERIOD_PER_NODE);
-	mq->period = clamp_t(u64, period, RONDO_PERIOD_MIN, RONDO_PERIOD_MAX);
-	mq->fill_at = now + mq->period;
 	mq->busy = busy;
+	mq->period = rondo_period_for(q, mq);
+	mq->filled_at = now;
+	mq->fill_at = now + mq->period;
 }
 
 static void rondo_portion_add(struct rondo_portion *sum, const struct rondo_portion *leaf)
