@@ -251,6 +251,28 @@ TEST(a_tree)
 	compare(classes, FLOWS({ 3, 0, 0.05 }, { 4, 0, 0.6 }, { 5, 0, 0.6 }, { 6, 3, 0.02 }), true);
 }
 
+/* A parent's ceiling is at its share or a little below. Its children are judged over a second. */
+TEST(a_ceiling_near_the_share)
+{
+	double worst = 0;
+
+	for (int run = 0; run < 200; run++) {
+		double ceil = (run % 4 ? 12 : 10 + 2 * rnd_unit()) / 21.0;
+
+		start("hrr_mq", 21 * MBIT, CLASSES({ 12, 0, ceil }, { 9 }, { 1, 1 }, { 3, 1 }));
+		rig.lateness = rnd(2) * 100000;
+		offer(FLOWS({ 3, 0, 0.3 }, { 4, 1, 0.6 }), 2000);
+		rig_drain();
+		measure_after(FLOWS({ 3, 0, 0.3 }, { 4, 1, 0.6 }, { 2, ALL, 0.2 }), 520, 1733);
+		rig_stop();
+		test_context("run %d, ceiling %.3f", run, ceil);
+		CHECK_LE(error_of(outcome.class[3], ceil / 4), 0.05);
+		CHECK_LE(error_of(outcome.class[3] + outcome.class[4], ceil), 0.02);
+		worst = max(worst, error_of(outcome.class[3], ceil / 4));
+	}
+	test_note("the lighter child at worst %.1f%%", 100 * worst);
+}
+
 /* A class wakes beside one that has had all queues to itself. It is judged after four periods. */
 TEST(shares_follow_the_demand)
 {

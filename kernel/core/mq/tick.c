@@ -274,6 +274,18 @@ static u32 rondo_portion_part(const struct rondo_portion *p, u64 whole)
 	return rondo_part_of(p->greedy ? p->rate : p->claim, whole);
 }
 
+/*
+ * The part of its weight that a class gets in the lane's picker. One that its ceiling holds
+ * back misses turns while it waits for a lease. So it gets twice that, and only its leases count.
+ */
+static u32 rondo_weight_part(const struct rondo_lane_class *lc)
+{
+	const struct fill_node *whole = &lc->shared->node;
+
+	return rondo_portion_part(&lc->portion,
+				  fill_is_capped(whole) ? whole->offer / 2 : whole->offer);
+}
+
 /* A late timer costs a lane its turns. So a greedy lane that fell behind gets longer leases. */
 static void rondo_portion_repay(struct rondo_portion *p, u32 max_len,
 				const struct rondo_interval *interval)
@@ -337,7 +349,7 @@ static void rondo_take_parts(struct rondo_sched *q, struct rondo_mq *mq,
 	for (cl = summed; cl; cl = lc->next_summed) {
 		lc = rondo_lane_class_of(cl);
 		lc->portion.summed = false;
-		rondo_set_part(q, cl, rondo_portion_part(&lc->portion, lc->shared->node.offer));
+		rondo_set_part(q, cl, rondo_weight_part(lc));
 		if (cl->conf.ceil)
 			rondo_portion_lease(q, &lc->portion, &lc->shared->node, cl->conf.ceil,
 					    interval);
