@@ -50,6 +50,20 @@ def flows_without_ecn(t):
 
 
 @on_uml
+def long_paths(t):
+    """One CUBIC flow fills 88% of the link if it slows down once for each full queue.
+
+    If a late drop makes it do so twice, it fills 70 to 80%.
+    """
+    for rtt in 190, 200, 210, 250:
+        row = replace(ROWS["egress/10mbit-200ms-1cubic"], rtt=rtt)
+        t.record(f"{rtt} ms, on cake", measure(t, row, "cake").rate, "Mbit/s")
+        t.delete_namespaces()
+        t.at_least(f"{rtt} ms", measure(t, row, t.kind).rate, 8.5, "Mbit/s")
+        t.delete_namespaces()
+
+
+@on_uml
 def floods(t):
     meets_its_targets(t, "case/flood", seconds=60)
     meets_its_targets(t, "case/unresponsive")

@@ -141,6 +141,24 @@ TEST(a_flow_that_slows_down_is_no_flood_any_more)
 	rig_stop();
 }
 
+/* A queue of 20 packets is marked at 100, 171 and 229 ms. From 180 ms on it stands, or drains. */
+TEST(a_draining_queue_is_not_signalled_again)
+{
+	for (int slows = 0; slows < 2; slows++) {
+		start("pdrr", 8 * MBIT, true, false);
+		for (int i = 0; i < 20; i++)
+			offer(0, 0, true);
+		for (u64 time = 0, gap = MS; time < 245 * MS; time += gap) {
+			gap = slows && time >= 180 * MS ? MS * 6 / 5 : MS;
+			offer(0, 0, true);
+			rig_run(gap);
+		}
+		CHECK_GT(flows[0].queued, TARGET / MS + 2);
+		CHECK_EQ(flows[0].marks, slows ? 2 : 3);
+		rig_stop();
+	}
+}
+
 static u64 worst[2], lost[2];
 
 /* Flow 1 is a game, flow 2 a download, and all others the flood. */

@@ -7,6 +7,7 @@
  * target is at least the time of a few full-size packets. That time is the longer
  * of what the shaper allows and what the leaf is measured to get.
  */
+#include <linux/sizes.h>
 #include <net/inet_ecn.h>
 
 #include "../lock.h"
@@ -38,6 +39,9 @@
  */
 #define RONDO_L4S_STEP		(NSEC_PER_MSEC >> RONDO_TICK_SHIFT)
 #define RONDO_L4S_HALF_PACKETS	5
+
+/* CoDel's count after six intervals. Above it, where DCTCP works, no signal is left out. */
+#define RONDO_FEW_SIGNALS	16
 
 /* Late packets that one dequeue judges. It sends the next whatever its age. */
 #define RONDO_LATE_PACKETS_MAX	64
@@ -174,6 +178,19 @@ static bool rondo_meets_target(const struct rondo_fq *fq, const struct rondo_lea
 				   (!fq->aqm.ecn || rondo_ecn_of(skb) == INET_ECN_NOT_ECT));
 }
 
+/*
+ * A signal is due for @skb. If the queue has shrunk by an eighth and two packets since the last,
+ * the sender has already slowed down. On a long path, one more would make it do so twice.
+ */
+static bool rondo_flow_has_slowed(struct rondo_flow *flow, const struct sk_buff *skb)
+{
+	u32 before = flow->signal_kib * SZ_1K, mem = flow->member.mem;
+
+	flow->signal_kib = min_t(u32, DIV_ROUND_UP(mem, SZ_1K), U16_MAX);
+	return flow->codel.count <= RONDO_FEW_SIGNALS &&
+	       mem + max(before / 8, 2 * rondo_skb_cb(skb)->mem) <= before;
+}
+
 /* The verdict on a packet that has missed the target. */
 static enum rondo_verdict rondo_judge_late(struct rondo_fq *fq, struct rondo_leaf *leaf,
 					   struct rondo_flow *flow, struct sk_buff *skb, u32 now,
@@ -198,7 +215,10 @@ static enum rondo_verdict rondo_judge_late(struct rondo_fq *fq, struct rondo_lea
 	/* Where a round outlasts the target, only light packets meet it, which proves little. */
 	if (rondo_round_time(leaf, flow, service, 1) > target)
 		decay *= 2;
-	if (!rondo_codel_above(&flow->codel, now, interval, decay))
+	if (!flow->codel.above)
+		flow->signal_kib = 0;
+	if (!rondo_codel_above(&flow->codel, now, interval, decay) ||
+	    rondo_flow_has_slowed(flow, skb))
 		return RONDO_SEND;
 	if (fq->aqm.ecn && INET_ECN_set_ce(skb))
 		return RONDO_SEND_MARKED;

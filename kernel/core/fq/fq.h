@@ -47,6 +47,7 @@ struct rondo_flow {
 	struct rondo_host *host;	/* NULL if it is in its leaf's own group */
 	struct rondo_codel codel;
 	u32 since;			/* ticks; see rondo_flow_is_flood() */
+	u16 signal_kib;			/* its memory when CoDel's last signal fell due */
 	bool flood;			/* it has ignored CoDel */
 	bool send_next;			/* the AQM lets the next packet pass, whatever its age */
 };
