@@ -8,62 +8,15 @@ import time
 
 from harness import KINDS, case, udp
 from safety import netlink
-from safety.netlink import (BATCH, CREATE, DRY_RUN, ENTRY, NESTED, NEWQDISC, OPTION, REPLACE, ROOT,
-                            Answer, Netlink, attr, deletion, entry, options, part, parts, tcmsg,
-                            u32)
-from safety.rig import HOLD, RATE_KINDS, Rig, unload
+from safety.netlink import (CREATE, DRY_RUN, ENTRY, NESTED, NEWQDISC, OPTION, REPLACE, ROOT, attr,
+                            deletion, entry, options, part, parts, tcmsg, u32)
+from safety.qdisc import SILENT, Qdisc, nest, on_rig
+from safety.rig import HOLD, RATE_KINDS, Rig
 
 KBIT, MBIT, MS = 125, 125000, 1000
 PERCENT = 10 ** 7
 EF, CS1 = 46, 8
-DEPTH_MAX, MINOR_MAX = 8, 0xffff
-SILENT = Answer(0, "")
-
-
-class Qdisc:
-    """Qdisc 1: of a device, driven by netlink."""
-
-    def __init__(self, t, netns, dev):
-        self.t, self.netns, self.dev = t, netns, dev
-        self.netlink, self.ifindex = Netlink(netns), netns.ifindex(dev)
-
-    def ask(self, *attributes):
-        return self.netlink.change(self.ifindex, *attributes)
-
-    def do(self, *attributes):
-        """Returns the warnings."""
-        answer = self.ask(*attributes)
-        self.t.check(not answer.error, f"refused: {answer}")
-        return answer.message
-
-    def classes(self):
-        return self.netns.class_stats(self.dev)
-
-    def parents(self):
-        return {minor: 0 if c.parent == ROOT else c.parent & 0xffff
-                for minor, c in self.classes().items()}
-
-    def option(self, name):
-        return {minor: c.options.get(name) for minor, c in self.classes().items()}
-
-    def state(self):
-        """All that a refused request or a dry run must leave alone."""
-        qdisc = self.netns.qdisc_stats(self.dev)
-        return self.netns.configuration(), qdisc.drops, qdisc.stats["flow_pool"]
-
-    def refused(self, attributes, *words, error=errno.EINVAL):
-        before = self.state()
-        answer = self.ask(*attributes)
-        self.t.equal(f"the error of {answer}, for {words}", answer.error, error)
-        self.t.contains(answer.message, *words)
-        self.t.equal(f"the state after {answer}", self.state(), before)
-        return answer
-
-
-def on_rig(t, words="bandwidth 100mbit"):
-    rig = Rig(t)
-    rig.tc(f"qdisc add root handle 1: KIND {words}")
-    return rig, Qdisc(t, rig.netns, "d0")
+DEPTH_MAX = 8
 
 
 def on_router(t, words):
@@ -308,10 +261,6 @@ def percentages_are_of_the_final_state(t):
     t.equal("a rate below a weight", q.option("rate")[3], 5 * MBIT)
 
 
-def nest(name, *attributes):
-    return attr(OPTION[name] | NESTED, b"".join(attributes))
-
-
 def refusals(kind):
     """Yield the attributes, the error and the words of each refusal, for the classes of refusal().
     """
@@ -452,113 +401,6 @@ def a_dry_run_changes_nothing(t):
     t.check(all(now != old for now, old in zip(q.state(), before[:2 if t.kind == "wf" else 3])),
             "the same request, carried out, leaves the options, the drops or the pool alone")
     rig.settle()
-
-
-@case(kinds=KINDS, quick=True)
-def a_batch_happens_with_its_last_part(t):
-    rig, q = on_rig(t, "weights 1 2")
-    before = q.state()
-    for index, body in enumerate([entry(3, weight=3) + deletion(1), b"", entry(4, weight=4)]):
-        t.equal("the answer", q.ask(part(7, index), body), SILENT)
-        t.equal("the state", q.state(), before)
-    # Other requests go on meanwhile, and the batch is judged on what they leave.
-    rig.tc("class change classid 1:2 KIND weight 20", "qdisc change handle 1: KIND limit 500")
-    q.do(entry(3, ceil=MBIT))
-    q.do(part(7, 3, more=False), entry(5, weight=5), options(bandwidth=7 * MBIT))
-    t.equal("weights", q.option("weight"), {2: 20, 3: 3, 4: 4, 5: 5})
-    t.equal("ceil, limit and bandwidth", (q.option("ceil")[3], rig.stats().options["limit"],
-                                          rig.stats().options["bandwidth"]), (MBIT, 500, 7 * MBIT))
-
-    q.do(part(7, 0), deletion(2))
-    rig.tc("class del classid 1:2")
-    q.refused([part(7, 1, more=False), entry(6)], "1:2 does not exist", error=errno.ENOENT)
-    q.do(part(7, 0, more=False), deletion(5))
-    t.equal("after a batch of one part", list(q.classes()), [3, 4])
-
-
-@case(quick=True)
-def a_broken_batch_changes_nothing(t):
-    def stale(batch, index):
-        q.refused([part(batch, index, more=False), entry(9)], f"Part {index}", "from part 0",
-                  error=errno.ESTALE)
-
-    _, q = on_rig(t)
-    stale(1, 1)
-    for wrong in 1, 3:
-        q.do(part(1, 0), entry(1))
-        q.do(part(1, 1), entry(2))
-        stale(1, wrong)
-        stale(1, 2)
-
-    for more, wrong, *words in ((True, entry(2, rate=MBIT), "class 1:2:", "no option of"),
-                                (True, options(limit=5), "belongs in the last part"),
-                                (True, DRY_RUN, "belongs in the last part"),
-                                (False, options(weights=[1]), "not both"),
-                                (False, entry(1), "1:1 is named twice")):
-        q.do(part(1, 0), entry(1))
-        q.refused([part(1, 1, more), wrong], *words)
-        stale(1, 1)
-
-    q.refused([nest("batch", u32(BATCH["id"], 1))], "an id and an index")
-    q.refused([nest("batch", u32(BATCH["index"], 0))], "an id and an index")
-    q.refused([nest("batch", u32(BATCH["id"], 1), attr(BATCH["index"], b"\0"))], "wrong length")
-    t.equal("classes", q.parents(), {})
-
-
-@case(quick=True)
-def a_wrong_qdisc_option_ends_the_batch(t):
-    _, q = on_rig(t)
-    for wrong, error, words in ((options(mpu=257), errno.ERANGE, "mpu"),
-                                (options(weight=1), errno.EINVAL, "no option of"),
-                                (attr(OPTION["limit"], b"\1"), errno.EINVAL, "wrong length")):
-        q.do(part(1, 0), entry(1))
-        q.refused([wrong, part(1, 1, more=False)], words, error=error)
-        q.refused([part(1, 1, more=False)], "from part 0", error=errno.ESTALE)
-
-
-@case(quick=True)
-def a_new_batch_displaces_the_old(t):
-    rig, q = on_rig(t)
-    other = Qdisc(t, rig.netns, "d0")
-    q.do(part(1, 0), entry(1))
-    other.do(part(2, 0), entry(2))
-    q.refused([part(1, 1, more=False), entry(3)], "another batch", error=errno.ESTALE)
-    other.do(part(2, 1, more=False), entry(4))
-    t.equal("classes", list(q.classes()), [2, 4])
-
-    q.do(part(1, 0), entry(5))
-    q.do(part(1, 0), entry(6))
-    q.do(part(1, 1, more=False))
-    t.equal("after a batch that began twice", list(q.classes()), [2, 4, 6])
-
-
-@case(quick=True)
-def a_batch_has_at_most_65535_entries(t):
-    """Only the dry run has that many classes, which keeps the case quick."""
-    rig, q = on_rig(t)
-    entries = [entry(minor) for minor in range(1, MINOR_MAX + 1)]
-    for one in parts(1, entries, DRY_RUN):
-        q.do(one)
-    *early, last = parts(1, [*entries, entry(1)])
-    for one in early:
-        q.do(one)
-    q.refused([last], "at most 65535 classes")
-
-    for one in parts(1, entries[:6000]):
-        q.do(one)
-    t.equal("classes", rig.stats().stats["classes"], 6000)
-    rig.check_flows(["1:1", f"1:{6000:x}"])
-
-
-@case(kinds=KINDS, quick=True)
-def a_batch_ends_with_its_qdisc(t):
-    """On the debug kernel, kmemleak would report the entries."""
-    rig, q = on_rig(t)
-    q.do(part(1, 0), entry(1), entry(2))
-    rig.tc("qdisc del root", "qdisc add root handle 1: KIND")
-    q.refused([part(1, 1, more=False)], "from part 0", error=errno.ESTALE)
-    q.do(part(1, 0), entry(1), entry(2))
-    unload(t)
 
 
 @case(kinds=KINDS, quick=True)
