@@ -156,3 +156,22 @@ TEST(keeps_the_busiest_in_a_flood)
 	CHECK_GE(least, 0.98);
 	rig_stop();
 }
+
+/* Spread at random, 1,500 hosts fill 998 entries, with a standard deviation of 8. */
+TEST(consecutive_hosts_fill_the_table_under_any_key)
+{
+	for (int n = 0; n < 300; n++) {
+		struct rondo_hash_key secret;
+		u32 count;
+
+		memset(&window, 0, sizeof(window));
+		get_random_bytes(&secret, sizeof(secret));
+		for (u32 i = 0; i < 1500; i++) {
+			struct rondo_usage_key key = { .addr = { { __builtin_bswap32(i + 1) } } };
+
+			rondo_usage_of(&window.hosts, &key, rondo_usage_hash(&secret, &key), 100);
+		}
+		usage_in(&window.hosts, 0, &count);
+		CHECK_GE(count, 940);
+	}
+}

@@ -10,6 +10,7 @@
 #ifndef RONDO_PATH_USAGE_H
 #define RONDO_PATH_USAGE_H
 
+#include <linux/hash.h>
 #include <linux/minmax.h>
 #include <linux/string.h>
 
@@ -53,15 +54,21 @@ static inline void rondo_usage_add(struct rondo_usage *sum, const struct rondo_u
 	sum->delay_max = max(sum->delay_max, usage->delay_max);
 }
 
+/*
+ * The keyed hash is linear, so under some secrets consecutive addresses would crowd into few
+ * sets. Folding it and hashing again spreads them.
+ */
 static inline u32 rondo_usage_hash(const struct rondo_hash_key *secret,
 				   const struct rondo_usage_key *key)
 {
 	u64 sum = rondo_hash_pair(secret->rest, get_unaligned((const u32 *)key->port),
 				  key->minor << 8 | key->protocol);
+	u32 hash;
 
 	sum += rondo_hash_v6(secret, RONDO_SRC, &key->addr[RONDO_SRC]);
 	sum += rondo_hash_v6(secret, RONDO_DST, &key->addr[RONDO_DST]);
-	return rondo_hash_finish(secret, sum);
+	hash = rondo_hash_finish(secret, sum);
+	return hash_32(hash ^ hash >> 16, 16);
 }
 
 /* The counters of @key, which has @hash and has just brought @weight bytes. */
