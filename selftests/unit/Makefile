@@ -26,7 +26,7 @@ core := $(patsubst $(kernel)/%.c,kernel/%.o,$(filter-out $(replaced),$(modules))
 subjects := $(foreach c,$(CASES),$(firstword $(subst /, ,$(c))))
 sources := $(sort $(wildcard $(subjects:%=test_%.c)))
 programs := $(foreach b,$(BITS),$(sources:%.c=$(O)/$(b)/%))
-core_sources := $(shell grep -lE '(core|load|arr)_rig.h' $(sources) /dev/null)
+core_sources := $(shell grep -lE '(core|load|arr|arr_deadline)_rig.h' $(sources) /dev/null)
 patterns := $(CASES:%='%')
 
 define width
