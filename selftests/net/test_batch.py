@@ -3,9 +3,9 @@
 import errno
 
 from harness import KINDS, case
-from safety.netlink import (BATCH, DRY_RUN, OPTION, attr, deletion, entry, options, part, parts,
-                            u32)
-from safety.qdisc import SILENT, Qdisc, nest, on_rig
+from safety.netlink import (BATCH, DRY_RUN, OPTION, attr, deletion, entry, nest, options, part,
+                            parts, u32)
+from safety.qdisc import SILENT, Qdisc, on_rig
 from safety.rig import unload
 
 MBIT = 125000

@@ -9,8 +9,8 @@ import time
 from harness import KINDS, case, udp
 from safety import netlink
 from safety.netlink import (CREATE, DRY_RUN, ENTRY, NESTED, NEWQDISC, OPTION, REPLACE, ROOT, attr,
-                            deletion, entry, options, part, parts, tcmsg, u32)
-from safety.qdisc import SILENT, Qdisc, nest, on_rig
+                            deletion, entry, nest, options, part, parts, tcmsg, u32)
+from safety.qdisc import SILENT, Qdisc, on_rig
 from safety.rig import HOLD, RATE_KINDS, Rig
 
 KBIT, MBIT, MS = 125, 125000, 1000

@@ -59,6 +59,10 @@ def options(**values: Any) -> bytes:
 DRY_RUN = attr(OPTION["dry_run"], b"")
 
 
+def nest(name: str, *attributes: bytes) -> bytes:
+    return attr(OPTION[name] | NESTED, b"".join(attributes))
+
+
 def entry(minor: int, parent: int | None = None, extra: bytes = b"", **values: Any) -> bytes:
     """Encode one class of a transaction. The attributes in @extra are appended as they are."""
     data = u32(ENTRY["minor"], minor)
@@ -66,7 +70,7 @@ def entry(minor: int, parent: int | None = None, extra: bytes = b"", **values: A
         data += u32(ENTRY["parent"], parent)
     if values:
         data += attr(ENTRY["options"] | NESTED, options(**values))
-    return attr(OPTION["class"] | NESTED, data + extra)
+    return nest("class", data, extra)
 
 
 def deletion(minor: int) -> bytes:
@@ -75,7 +79,7 @@ def deletion(minor: int) -> bytes:
 
 def part(batch: int, index: int, more: bool = True) -> bytes:
     """Encode the attribute that makes a request one part of a batch."""
-    return attr(OPTION["batch"] | NESTED, u32(BATCH["id"], batch) + u32(BATCH["index"], index) +
+    return nest("batch", u32(BATCH["id"], batch), u32(BATCH["index"], index),
                 (attr(BATCH["more"], b"") if more else b""))
 
 

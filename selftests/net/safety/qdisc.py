@@ -5,14 +5,10 @@ from typing import Any, Iterable
 
 from harness import Namespace, Stats, Test
 
-from .netlink import NESTED, OPTION, ROOT, Answer, Netlink, attr
+from .netlink import ROOT, Answer, Netlink
 from .rig import Rig
 
 SILENT = Answer(0, "")
-
-
-def nest(name: str, *attributes: bytes) -> bytes:
-    return attr(OPTION[name] | NESTED, b"".join(attributes))
 
 
 class Qdisc:
